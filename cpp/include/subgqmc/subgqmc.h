@@ -1,0 +1,83 @@
+/* The C interface of subgqmc. It needs C99.
+ *
+ * The caller owns every buffer, and points are rows of a row-major array. Each call returns a
+ * status and, where `report` is not null, explains a failure there; the output is then unspecified.
+ * No exception escapes, and calls share no state. `options` may be null, for the defaults. */
+#ifndef SUBGQMC_H
+#define SUBGQMC_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "subgqmc/export.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+enum {
+  SUBGQMC_OK = 0,
+  SUBGQMC_INVALID_ARGUMENT = 1,
+  SUBGQMC_OUT_OF_MEMORY = 2,
+  SUBGQMC_CANCELLED = 3,
+  SUBGQMC_INTERNAL_ERROR = 4
+};
+
+enum { SUBGQMC_AUTO = 0, SUBGQMC_PAPER = 1, SUBGQMC_BOXES = 2, SUBGQMC_SMOOTH = 3 };
+
+/* Start from SUBGQMC_OPTIONS_INIT. Zero is the default of every field. New fields go at the end,
+ * and `size` tells the library which ones the caller knows, so old programs run with new libraries.
+ */
+typedef struct subgqmc_options {
+  size_t size;
+  uint64_t seed;
+  /* Runs on the calling thread about 20 times a second. A non-zero return cancels the call. */
+  int (*progress)(double fraction, void* user_data);
+  void* user_data;
+  const double* dimension_weights; /* null, or the relative importance of each of the d axes */
+  double threshold;                /* the walk's c, in units of a vector's squared norm */
+  int32_t workers;                 /* 0: one for each core that the process may use */
+  int32_t method;
+  int64_t depth; /* the finest dyadic level */
+} subgqmc_options;
+
+#define SUBGQMC_OPTIONS_INIT \
+  { sizeof(subgqmc_options), 0, NULL, NULL, NULL, 0, 0, SUBGQMC_AUTO, 0 }
+
+typedef struct subgqmc_report {
+  uint64_t steps;    /* of the walk */
+  uint64_t clipped;  /* steps whose sign was forced */
+  char message[496]; /* ends in a null character, and is empty on success */
+} subgqmc_report;
+
+/* Splits n * n independent uniform points into n balanced sets. out holds n * n * d values. */
+SUBGQMC_API int subgqmc_transference(size_t n, size_t d, double* out,
+                                     const subgqmc_options* options, subgqmc_report* report);
+
+/* One balanced set of n points, from pool_size points of the unit cube: the caller's, or where pool
+ * is null, independent uniform ones (then 0 means n * n). out holds n * d values. */
+SUBGQMC_API int subgqmc_sample(size_t n, size_t d, const double* pool, size_t pool_size,
+                               double* out, const subgqmc_options* options, subgqmc_report* report);
+
+/* Labels each row with one of k groups, from 0. Group g gets sizes[g] rows; where sizes is null,
+ * the sizes differ by at most one. In data, NaN is a missing value and infinity an error. */
+SUBGQMC_API int subgqmc_split(const double* data, size_t rows, size_t columns, size_t k,
+                              const size_t* sizes, int64_t* labels, const subgqmc_options* options,
+                              subgqmc_report* report);
+
+/* Writes n row indices, from 0, in ascending order. Where weights is null they are distinct, and
+ * each row is among them with probability n / rows. Otherwise row i is expected
+ * n * weights[i] / sum(weights) times. */
+SUBGQMC_API int subgqmc_thin(const double* data, size_t rows, size_t columns, size_t n,
+                             const double* weights, int64_t* indices,
+                             const subgqmc_options* options, subgqmc_report* report);
+
+/* Both return static strings. */
+SUBGQMC_API const char* subgqmc_status_message(int status);
+SUBGQMC_API const char* subgqmc_version(void);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

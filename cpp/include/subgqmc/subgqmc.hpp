@@ -1,0 +1,97 @@
+// The C++ interface of subgqmc. It needs C++17.
+//
+// The caller owns every buffer, and points are rows of a row-major array. A bad argument throws
+// std::invalid_argument, a request too large for memory std::bad_alloc, and a cancelled call
+// Cancelled; the output is then unspecified. Calls share no state, so any thread may make one.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <stdexcept>
+#include <vector>
+
+#include "subgqmc/export.h"
+
+namespace subgqmc {
+
+enum class Method {
+  automatic,  // boxes or smooth, whichever suits the size and dimension
+  paper,      // section 3 of Bansal and Jiang as written
+  boxes,      // k-d pairs over weighted dyadic boxes: throughput
+  smooth,     // k-d pairs over a kernel, then swaps: accuracy per point
+};
+
+struct Options {
+  // Equal seeds give equal bits, for any worker count and instruction set.
+  std::uint64_t seed = 0;
+  // Threads to use; 0 is one for each core that the process may use.
+  unsigned workers = 0;
+  // Called on the calling thread about 20 times a second with the fraction done. False cancels.
+  std::function<bool(double)> progress;
+
+  // The rest concern points in the cube; split and thin ignore them.
+  Method method = Method::automatic;
+  // Empty, or the relative importance of each of the d axes.
+  std::vector<double> dimension_weights;
+  // The walk's c as a multiple of a vector's squared norm; 0 is the method's default.
+  double threshold = 0;
+  // The finest dyadic level, h in the paper; 0 is the method's default.
+  unsigned depth = 0;
+};
+
+// A step is clipped where |<w, v>| passed the threshold, so that its sign was forced.
+struct Report {
+  std::uint64_t steps = 0;
+  std::uint64_t clipped = 0;
+};
+
+class SUBGQMC_API Cancelled : public std::runtime_error {
+ public:
+  Cancelled() : std::runtime_error("cancelled by the progress callback") {}
+};
+
+// A view of one column of the caller's data. NaN is a missing value; infinity is an error.
+struct Column {
+  enum class Type { f64, f32, i64, i32, i16, i8, u64, u32, u16, u8 };
+  const void* data = nullptr;
+  std::ptrdiff_t stride = sizeof(double);  // in bytes
+  Type type = Type::f64;
+  bool categorical = false;  // the values are labels: only equality counts
+};
+
+struct SUBGQMC_API Table {
+  std::size_t rows = 0;
+  std::vector<Column> columns;
+
+  static Table row_major(const double* data, std::size_t rows, std::size_t columns);
+};
+
+// Splits n * n independent uniform points into n balanced sets. out holds n * n * d values.
+SUBGQMC_API Report transference(std::size_t n, std::size_t d, double* out,
+                                const Options& options = {});
+
+// One balanced set of n points, from pool_size points of the unit cube: the caller's, or where
+// pool is null, independent uniform ones (then 0 means n * n). out holds n * d values.
+SUBGQMC_API Report sample(std::size_t n, std::size_t d, const double* pool, std::size_t pool_size,
+                          double* out, const Options& options = {});
+
+// Labels each row with one of sizes.size() groups that look alike. Group g gets sizes[g] rows.
+SUBGQMC_API Report split(const Table& data, const std::vector<std::size_t>& sizes,
+                         std::int64_t* labels, const Options& options = {});
+
+// The same, for k groups whose sizes differ by at most one.
+SUBGQMC_API Report split(const Table& data, std::size_t k, std::int64_t* labels,
+                         const Options& options = {});
+
+// Writes n row indices in ascending order. Where weights is null they are distinct, and each row is
+// among them with probability n / rows. Otherwise row i is expected n * weights[i] / sum times.
+SUBGQMC_API Report thin(const Table& data, std::size_t n, const double* weights, std::int64_t* rows,
+                        const Options& options = {});
+
+SUBGQMC_API const char* version();
+
+// "avx512", "avx2" or "portable": the best on this processor, unless SUBGQMC_SIMD names another.
+SUBGQMC_API const char* instruction_set();
+
+}  // namespace subgqmc

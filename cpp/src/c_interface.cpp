@@ -1,0 +1,130 @@
+#include <algorithm>
+#include <cstddef>
+#include <cstdio>
+#include <cstring>
+#include <exception>
+
+#include "limits.hpp"
+#include "subgqmc/subgqmc.h"
+#include "subgqmc/subgqmc.hpp"
+
+namespace subgqmc {
+
+const char* version() { return SUBGQMC_VERSION; }
+
+namespace {
+
+// The smallest struct that any release has had.
+constexpr std::size_t kFirstOptionsSize = offsetof(subgqmc_options, depth) + sizeof(std::int64_t);
+
+// Fields that the caller does not know stay zero; fields that this library does not know must be.
+subgqmc_options known_fields(const subgqmc_options* given) {
+  subgqmc_options known = SUBGQMC_OPTIONS_INIT;
+  if (given == nullptr) return known;
+  require(given->size >= kFirstOptionsSize && given->size <= 4096,
+          "options.size must be set: start from SUBGQMC_OPTIONS_INIT");
+  const std::size_t shared = std::min(given->size, sizeof known);
+  std::memcpy(&known, given, shared);
+  const auto* bytes = reinterpret_cast<const unsigned char*>(given);
+  require(std::all_of(bytes + shared, bytes + given->size, [](unsigned char b) { return b == 0; }),
+          "options sets a field that this version of the library does not have");
+  return known;
+}
+
+// d is the number of dimension weights, and 0 for calls that take none.
+Options converted(const subgqmc_options& given, std::size_t d) {
+  require(given.workers >= 0, "options.workers must not be negative");
+  require(given.depth >= 0 && given.depth <= 63, "options.depth must be between 0 and 63");
+  Options options;
+  options.seed = given.seed;
+  options.workers = static_cast<unsigned>(given.workers);
+  options.method = static_cast<Method>(given.method);
+  options.threshold = given.threshold;
+  options.depth = static_cast<unsigned>(given.depth);
+  if (given.dimension_weights != nullptr && d <= kMaxDimension) {
+    options.dimension_weights.assign(given.dimension_weights, given.dimension_weights + d);
+  }
+  if (given.progress != nullptr) {
+    options.progress = [given](double done) { return given.progress(done, given.user_data) == 0; };
+  }
+  return options;
+}
+
+template <class Call>
+int guarded(const subgqmc_options* options, std::size_t d, subgqmc_report* report,
+            const Call& call) noexcept {
+  const auto finish = [report](int status, const char* message, const Report& walked = {}) {
+    if (report != nullptr) {
+      *report = {walked.steps, walked.clipped, {}};
+      static_cast<void>(std::snprintf(report->message, sizeof report->message, "%s", message));
+    }
+    return status;
+  };
+  try {
+    return finish(SUBGQMC_OK, "", call(converted(known_fields(options), d)));
+  } catch (const std::invalid_argument& error) {
+    return finish(SUBGQMC_INVALID_ARGUMENT, error.what());
+  } catch (const std::bad_alloc& error) {
+    return finish(SUBGQMC_OUT_OF_MEMORY, error.what());
+  } catch (const Cancelled& error) {
+    return finish(SUBGQMC_CANCELLED, error.what());
+  } catch (const std::exception& error) {
+    return finish(SUBGQMC_INTERNAL_ERROR, error.what());
+  } catch (...) {
+    return finish(SUBGQMC_INTERNAL_ERROR, "unknown exception");
+  }
+}
+
+}  // namespace
+}  // namespace subgqmc
+
+namespace sq = subgqmc;
+
+int subgqmc_transference(size_t n, size_t d, double* out, const subgqmc_options* options,
+                         subgqmc_report* report) {
+  return sq::guarded(options, d, report,
+                     [&](const sq::Options& with) { return sq::transference(n, d, out, with); });
+}
+
+int subgqmc_sample(size_t n, size_t d, const double* pool, size_t pool_size, double* out,
+                   const subgqmc_options* options, subgqmc_report* report) {
+  return sq::guarded(options, d, report, [&](const sq::Options& with) {
+    return sq::sample(n, d, pool, pool_size, out, with);
+  });
+}
+
+int subgqmc_split(const double* data, size_t rows, size_t columns, size_t k, const size_t* sizes,
+                  int64_t* labels, const subgqmc_options* options, subgqmc_report* report) {
+  return sq::guarded(options, 0, report, [&](const sq::Options& with) {
+    const sq::Table table = sq::Table::row_major(data, rows, columns);
+    if (sizes == nullptr) return sq::split(table, k, labels, with);
+    sq::require_between("k", k, 1, std::min(rows, sq::kMaxRows));
+    return sq::split(table, std::vector<std::size_t>(sizes, sizes + k), labels, with);
+  });
+}
+
+int subgqmc_thin(const double* data, size_t rows, size_t columns, size_t n, const double* weights,
+                 int64_t* indices, const subgqmc_options* options, subgqmc_report* report) {
+  return sq::guarded(options, 0, report, [&](const sq::Options& with) {
+    return sq::thin(sq::Table::row_major(data, rows, columns), n, weights, indices, with);
+  });
+}
+
+const char* subgqmc_status_message(int status) {
+  switch (status) {
+    case SUBGQMC_OK:
+      return "success";
+    case SUBGQMC_INVALID_ARGUMENT:
+      return "invalid argument";
+    case SUBGQMC_OUT_OF_MEMORY:
+      return "out of memory";
+    case SUBGQMC_CANCELLED:
+      return "cancelled";
+    case SUBGQMC_INTERNAL_ERROR:
+      return "internal error";
+    default:
+      return "unknown status";
+  }
+}
+
+const char* subgqmc_version() { return sq::version(); }

@@ -1,0 +1,116 @@
+#include "cube_plan.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <string>
+
+namespace subgqmc {
+namespace {
+
+constexpr double kSmoothBudget = 0x1p21;
+constexpr double kMaxPaperGrids = 0x1p20;
+constexpr double kMaxPaperVisits = 0x1p36;
+
+}  // namespace
+
+std::vector<double> axis_importance(std::size_t d, const std::vector<double>& weights) {
+  require_between("d", d, 1, kMaxDimension);
+  std::vector<double> importance = weights;
+  if (weights.empty()) importance.assign(d, 1.0);
+  require(importance.size() == d, "dimension_weights must have one entry for each of the d axes");
+  for (const double weight : importance) {
+    require(std::isfinite(weight) && weight >= 0, "dimension_weights must be finite and >= 0");
+  }
+  const double largest = *std::max_element(importance.begin(), importance.end());
+  require(largest > 0, "dimension_weights must not all be zero");
+  for (double& weight : importance) weight /= largest;
+  return importance;
+}
+
+CubePlan::CubePlan(std::size_t n, std::size_t d, std::size_t sets, std::size_t wanted,
+                   const Options& options)
+    : n_(n),
+      sets_(sets),
+      method_(options.method),
+      threshold_(options.threshold),
+      importance_(axis_importance(d, options.dimension_weights)),
+      simd_(select_kernels()) {
+  require(threshold_ >= 0 && threshold_ <= 1e100, "threshold must be positive and at most 1e100");
+  if (method_ == Method::automatic) {
+    // The kernel is the more accurate, but costs about n d a point where boxes cost a constant.
+    const bool affordable = d > 1 && product(wanted, n, n, d) <= kSmoothBudget;
+    method_ = affordable && options.depth == 0 ? Method::smooth : Method::boxes;
+  }
+  if (method_ == Method::paper) {
+    require(
+        options.dimension_weights.empty(),
+        "dimension_weights must be left out for method \"paper\", which weighs all boxes alike");
+    plan_paper(options.depth);
+  } else if (method_ == Method::boxes) {
+    plan_boxes(options.depth);
+  } else {
+    require(method_ == Method::smooth, "method must be automatic, paper, boxes or smooth");
+    require(options.depth == 0, "depth must be left out for method \"smooth\", which has no boxes");
+    plan_smooth();
+  }
+}
+
+void CubePlan::plan_paper(unsigned depth) {
+  const std::size_t d = importance_.size();
+  const unsigned h = depth > 0 ? depth : static_cast<unsigned>(std::max(1, ceil_log2(d * n_)));
+  const double grids = std::pow(h + 1.0, static_cast<double>(d));
+  if (product(h, d) > 63 || grids > kMaxPaperGrids ||
+      product(grids, n_, sets_, ceil_log2(sets_)) > kMaxPaperVisits) {
+    throw std::invalid_argument(
+        "method \"paper\" puts each point in (h + 1)^d = " + std::to_string(h + std::size_t{1}) +
+        "^" + std::to_string(d) + " boxes, which is out of reach at n = " + std::to_string(n_) +
+        "; use method \"boxes\"");
+  }
+  require(std::has_single_bit(sets_),
+          "method \"paper\" only halves, so n (or pool size / n) must be a power of two; "
+          "method \"boxes\" takes any n");
+  family_ = BoxFamily::full(d, h);
+}
+
+void CubePlan::plan_boxes(unsigned depth) {
+  require_between("depth", depth, 0, kPackedBits);
+  const std::size_t d = importance_.size();
+  // Boxes that hold fewer than four to eight points of a set add time and no accuracy.
+  const int levels = ceil_log2(n_) - (n_ > 256 ? 3 : 2);
+  if (depth == 0) depth = static_cast<unsigned>(std::clamp(levels, 1, int{kPackedBits}));
+  const std::size_t budget = std::clamp<std::size_t>(16 * d, 64, 256) * (depth >= 12 ? 2 : 1);
+  family_ = BoxFamily::truncated(importance_, depth, budget);
+  effort_.depth = d <= 2 ? 3 : 4;
+  // c is three boxes' weight. A greedier walk is worse than Monte Carlo at frequencies near n.
+  if (threshold_ == 0) threshold_ = 3 * BoxFamily::kUnitWeight / (2 * family_.squared_norm());
+}
+
+void CubePlan::plan_smooth() {
+  axes_ = cube_axes(importance_);
+  effort_ = {.depth = 4, .block = 1024, .halving_sweeps = 1, .group = 4096, .sets = 4, .sweeps = 3};
+  if (threshold_ == 0) threshold_ = 0.03;
+}
+
+std::size_t CubePlan::group_sets() const {
+  return std::min(std::size_t{1} << effort_.depth, std::bit_floor(sets_));
+}
+
+double CubePlan::halving_bytes(std::size_t count) const {
+  const double lists = product(count, 16);
+  if (method_ == Method::paper) return lists + BoxCounts::bytes(family_, count);
+  if (method_ == Method::smooth) {
+    return lists + product(8, std::min(count + kTile * effort_.sets, effort_.group), axes_.size());
+  }
+  return lists + BoxCounts::bytes(family_, kMaxRows) + product(family_.grids.size(), 100);
+}
+
+void write_set(const double* points, std::size_t d, std::span<const Index> set, Stream rng,
+               double* out) {
+  for (const Index position : rng.permutation(set.size())) {
+    const double* point = points + set[position] * d;
+    for (std::size_t j = 0; j < d; ++j) *out++ = point[j];
+  }
+}
+
+}  // namespace subgqmc

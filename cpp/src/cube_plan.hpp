@@ -1,0 +1,69 @@
+// Turns a method and its options into a halver, for sets of n points in the unit cube.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "box_halvers.hpp"
+#include "cube_kernel.hpp"
+#include "gram_halver.hpp"
+#include "subgqmc/subgqmc.hpp"
+
+namespace subgqmc {
+
+// The dimension weights, checked and scaled so that the largest is 1.
+std::vector<double> axis_importance(std::size_t d, const std::vector<double>& weights);
+
+class CubePlan {
+ public:
+  // For a pool of `sets` times n points, from which `wanted` sets are built. Checks the arguments,
+  // and allocates little.
+  CubePlan(std::size_t n, std::size_t d, std::size_t sets, std::size_t wanted,
+           const Options& options);
+
+  bool is_paper() const { return method_ == Method::paper; }
+  std::span<const double> importance() const { return importance_; }
+
+  // How many sets the walk makes from one group of an OrderedPool: a power of two.
+  std::size_t group_sets() const;
+
+  // The memory that halving `count` points takes, beside the points themselves.
+  double halving_bytes(std::size_t count) const;
+
+  // Calls use(halver), with a halver for the rows of `points`.
+  template <class Use>
+  void with_halver(const double* points, Stream rng, const Use& use) const {
+    if (method_ == Method::paper) {
+      std::vector<std::uint64_t> shift(family_.d);
+      for (std::uint64_t& digits : shift) digits = rng.bits();
+      use(PaperHalver{family_, shift, points, threshold_, 0.01 / static_cast<double>(sets_)});
+    } else if (method_ == Method::boxes) {
+      use(BoxHalver{family_, simd_, points, threshold_, effort_.depth});
+    } else {
+      const CubeKernel kernel{axes_, simd_, points};
+      use(GramHalver(kernel, threshold_, effort_));
+    }
+  }
+
+ private:
+  void plan_paper(unsigned depth);
+  void plan_boxes(unsigned depth);
+  void plan_smooth();
+
+  std::size_t n_, sets_;
+  Method method_;
+  double threshold_;
+  std::vector<double> importance_;
+  const Kernels& simd_;
+  BoxFamily family_;
+  std::vector<CubeAxis> axes_;
+  GramEffort effort_{};
+};
+
+// Copies the chosen rows of `points` in random order, so that any part of a set is a fair sample.
+void write_set(const double* points, std::size_t d, std::span<const Index> set, Stream rng,
+               double* out);
+
+}  // namespace subgqmc

@@ -1,0 +1,113 @@
+"""Argument checks shared by the public functions. Each error names the argument and the rule."""
+
+from __future__ import annotations
+
+import importlib
+import math
+import numbers
+from collections.abc import Collection
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Seed: TypeAlias = Any
+"""Anything that `numpy.random.default_rng` accepts."""
+
+
+class AccuracyWarning(UserWarning):
+    """A result may be less accurate than was asked for, or than its error estimate says."""
+
+
+def integer(name: str, value: object, low: int = 1, high: int = _core.MAX_ROWS) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise TypeError(f"{name} must be an integer, got {value!r}")
+    if not low <= int(value) <= high:
+        raise ValueError(f"{name} must be between {low} and {high}, got {value}")
+    return int(value)
+
+
+def dimension(d: object) -> int:
+    return integer("d", d, high=_core.MAX_DIMENSION)
+
+
+def positive(name: str, value: object, below: float = math.inf) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, got {value!r}")
+    if not 0 < float(value) < below:
+        limit = "finite" if below == math.inf else f"below {below:g}"
+        raise ValueError(f"{name} must be positive and {limit}, got {value}")
+    return float(value)
+
+
+def one_of(name: str, value: Any, allowed: Collection[Any]) -> None:
+    if not isinstance(value, str | numbers.Real) or value not in allowed:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, allowed))}, got {value!r}")
+
+
+def real_array(name: str, value: ArrayLike) -> Floats:
+    """An aligned, C-contiguous float64 array, which may share memory with `value`."""
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind not in "biufO":
+            raise TypeError(f"got {array.dtype}")
+        with np.errstate(over="ignore"):
+            return np.require(array, np.float64, "CA")
+    except (TypeError, ValueError, OverflowError) as error:
+        raise TypeError(f"{name} must be an array of real numbers: {error}") from None
+
+
+def cube_points(name: str, value: ArrayLike) -> Floats:
+    """Points of shape (n, d) in [0, 1]; a vector is n points on a line."""
+    points = real_array(name, value)
+    if points.ndim not in (1, 2) or points.size == 0:
+        raise ValueError(f"{name} must be a non-empty (n, d) array, got shape {points.shape}")
+    points = points.reshape(len(points), -1)
+    if not (points.min() >= 0 and points.max() <= 1):
+        row = int(np.argmin(((points >= 0) & (points <= 1)).all(axis=1)))
+        raise ValueError(f"{name} must lie in the unit cube, but row {row} is {points[row]}")
+    return points
+
+
+def generator(rng: Seed) -> np.random.Generator:
+    if isinstance(rng, np.random.RandomState):  # which default_rng takes only from NumPy 2.2
+        rng = rng.randint(2**32, size=4, dtype=np.uint32)
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"rng must be a seed or a NumPy generator: {error}") from None
+
+
+def core_seed(rng: Seed) -> int:
+    """The seed that the C and C++ interfaces need to reproduce a call made with this `rng`.
+
+    Like that call, it takes one draw from a generator.
+
+    Examples
+    --------
+    >>> sq.core_seed(1) == sq.core_seed(1)
+    True
+    """
+    return int(generator(rng).integers(2**64, dtype=np.uint64))
+
+
+def thread_count(workers: object) -> int:
+    """None and SciPy's -1 both mean every core that the process may use."""
+    if workers is None or (isinstance(workers, numbers.Integral) and int(workers) == -1):
+        return _core.resolve_workers(0)
+    return integer("workers", workers, high=_core.MAX_WORKERS)
+
+
+def require_memory(size: float, request: str, advice: str = "") -> None:
+    _core.require_memory(float(min(size, 1e300)), request, advice)
+
+
+def optional_module(name: str, extra: str) -> Any:
+    try:
+        return importlib.import_module(name)
+    except ImportError as error:
+        raise ImportError(f"this needs {name}: install the extra, subgqmc[{extra}]") from error

@@ -1,0 +1,279 @@
+"""Point sets in the unit cube."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.stats import qmc
+
+from . import _core
+from ._arguments import (
+    AccuracyWarning,
+    Floats,
+    Seed,
+    core_seed,
+    cube_points,
+    dimension,
+    generator,
+    integer,
+    one_of,
+    positive,
+    real_array,
+    require_memory,
+)
+from ._lattice import fill_lattices
+from ._progress import Progress, core_options
+
+Method: TypeAlias = Literal["auto", "paper", "boxes", "smooth"]
+METHODS = ("auto", "paper", "boxes", "smooth")  # in the order of the core's Method
+POOLS = ("sobol", "iid", "online", "lattice")
+
+
+@dataclass(frozen=True)
+class WalkReport:
+    """How many steps the walk took, and how many passed its threshold and so had a forced sign."""
+
+    steps: int
+    clipped: int
+
+
+def _walk_options(
+    d: int, method: str, weights: ArrayLike | None, threshold: float | None, depth: int | None
+) -> dict[str, Any]:
+    one_of("method", method, METHODS)
+    options: dict[str, Any] = {"method": METHODS.index(method), "dimension_weights": []}
+    if weights is not None:
+        weights = real_array("dimension_weights", weights)
+        if weights.shape != (d,):
+            raise ValueError(f"dimension_weights must have shape ({d},), got {weights.shape}")
+        options["dimension_weights"] = weights.tolist()
+    if threshold is not None:
+        options["threshold"] = positive("threshold", threshold, below=1e100)
+    if depth is not None:
+        options["depth"] = integer("depth", depth, high=63)
+    return options
+
+
+def _finish(
+    points: Floats, report: _core.Report | None, provable: bool, return_report: bool
+) -> Floats | tuple[Floats, WalkReport]:
+    walked = WalkReport(report.steps, report.clipped) if report else WalkReport(0, 0)
+    if provable and walked.clipped:
+        message = (
+            f"{walked.clipped} steps were clipped, so the paper's bounds do not cover this run"
+        )
+        warnings.warn(message, AccuracyWarning, stacklevel=3)
+    return (points, walked) if return_report else points
+
+
+@overload
+def transference(
+    n: int,
+    d: int,
+    *,
+    method: Method = ...,
+    dimension_weights: ArrayLike | None = ...,
+    threshold: float | None = ...,
+    depth: int | None = ...,
+    return_report: Literal[False] = ...,
+    rng: Seed = ...,
+    workers: int | None = ...,
+    progress: Progress = ...,
+) -> Floats: ...
+@overload
+def transference(
+    n: int, d: int, *, return_report: Literal[True], **options: Any
+) -> tuple[Floats, WalkReport]: ...
+def transference(  # type: ignore[misc]
+    n: int,
+    d: int,
+    *,
+    method: Method = "auto",
+    dimension_weights: ArrayLike | None = None,
+    threshold: float | None = None,
+    depth: int | None = None,
+    return_report: bool = False,
+    rng: Seed = None,
+    workers: int | None = None,
+    progress: Progress = False,
+) -> Floats | tuple[Floats, WalkReport]:
+    """Split n^2 independent uniform points into n balanced sets of n.
+
+    Each set is an unbiased rule. The sets share the pool's error, so their spread is not an error
+    estimate; for independent sets use `sample`.
+
+    Parameters
+    ----------
+    n, d : int
+        The size of a set, and the dimension.
+    method : {"auto", "boxes", "smooth", "paper"}
+        "boxes" is the quickest, "smooth" the most accurate, and "auto" takes "smooth" for small
+        jobs. "paper" is section 3 of the paper as written; n must be a power of two.
+    dimension_weights : array_like of shape (d,), optional
+        The relative importance of each axis, such as its share of the integrand's variance.
+    threshold : float, optional
+        The walk's c, as a multiple of a vector's squared norm. For "paper" the default is the
+        provable one, which is no better than Monte Carlo at practical sizes; try 0.01.
+    depth : int, optional
+        The finest dyadic level. For "paper" it is h, by default log2(d n) rounded up.
+    return_report : bool
+        Also return a `WalkReport`, which counts the clipped steps.
+    rng : optional
+        Anything that `numpy.random.default_rng` accepts.
+    workers : int, optional
+        Threads; by default the cores that the process may use. The result does not depend on it.
+    progress : bool or callable
+        True shows a bar. A callable is given the fraction done, and may raise to cancel.
+
+    Returns
+    -------
+    ndarray of shape (n, n, d)
+        Points strictly inside (0, 1), in random order within a set.
+
+    References
+    ----------
+    Bansal and Jiang, Quasi-Monte Carlo Beyond Hardy-Krause, arXiv:2408.06475.
+
+    Examples
+    --------
+    >>> sets = sq.transference(256, 2, rng=0)
+    >>> sets.shape
+    (256, 256, 2)
+    >>> bool(abs(sets[0].prod(axis=1).mean() - 0.25) < 0.005)
+    True
+    """
+    n, d = integer("n", n), dimension(d)
+    walk = _walk_options(d, method, dimension_weights, threshold, depth)
+    with core_options("transference", workers, progress, seed=core_seed(rng), **walk) as options:
+        sets, report = _core.transference(n, d, options)
+    return _finish(sets, report, method == "paper" and threshold is None, return_report)
+
+
+def sobol_sequence(size: int, d: int) -> Floats:
+    """The start of SciPy's unscrambled Sobol' sequence, drawn in runs so that Ctrl-C is heard."""
+    if d > qmc.Sobol.MAXDIM:
+        raise ValueError(f'd must be at most {qmc.Sobol.MAXDIM} for pool "sobol", got {d}')
+    engine, points = qmc.Sobol(d, scramble=False), np.empty((size, d))
+    points[:1] = engine.random(1)  # SciPy warns only where the first draw is no power of two
+    run = 1 + 2**18 // d
+    for start in range(1, size, run):
+        points[start : start + run] = engine.random(min(run, size - start))
+    return points
+
+
+def _refuse_unused(pool: str, **given: object) -> None:
+    users = {"pool_size": ("iid",), "candidates": ("online",)}
+    for name, value in given.items():
+        if value is not None and pool not in users.get(name, ("sobol", "iid", "given")):
+            which = "a given pool" if pool == "given" else f'pool "{pool}"'
+            raise ValueError(f"{name} must be left out for {which}, which does not use it")
+
+
+@overload
+def sample(
+    n: int,
+    d: int,
+    *,
+    sets: int | None = ...,
+    pool: str | ArrayLike = ...,
+    method: Method = ...,
+    dimension_weights: ArrayLike | None = ...,
+    pool_size: int | None = ...,
+    candidates: int | None = ...,
+    threshold: float | None = ...,
+    depth: int | None = ...,
+    return_report: Literal[False] = ...,
+    rng: Seed = ...,
+    workers: int | None = ...,
+    progress: Progress = ...,
+) -> Floats: ...
+@overload
+def sample(
+    n: int, d: int, *, return_report: Literal[True], **options: Any
+) -> tuple[Floats, WalkReport]: ...
+def sample(  # type: ignore[misc]
+    n: int,
+    d: int,
+    *,
+    sets: int | None = None,
+    pool: str | ArrayLike = "sobol",
+    method: Method = "auto",
+    dimension_weights: ArrayLike | None = None,
+    pool_size: int | None = None,
+    candidates: int | None = None,
+    threshold: float | None = None,
+    depth: int | None = None,
+    return_report: bool = False,
+    rng: Seed = None,
+    workers: int | None = None,
+    progress: Progress = False,
+) -> Floats | tuple[Floats, WalkReport]:
+    """Draw one unbiased, balanced set of exactly n points, in near-linear time.
+
+    Parameters
+    ----------
+    n, d : int
+        The size of the set, and the dimension.
+    sets : int, optional
+        Draw this many independent sets, in parallel.
+    pool : {"sobol", "iid", "online", "lattice"} or array_like of shape (size, d)
+        "sobol" takes scrambled Sobol' points, with the best of several scrambles, and for d <= 4
+        balances the part that a power of two leaves over. "iid" is one branch of `transference`.
+        "online" makes each point the best of a few random candidates, and a longer run extends a
+        shorter one. "lattice" is the classical shifted, tent-folded rank-1 lattice: the best for
+        smooth integrands, but far worse than Monte Carlo at some frequencies. An array is a pool
+        of your own in the unit cube, from which each row is taken with probability n / size.
+    pool_size : int, optional
+        For "iid": the number of independent points behind a set, n^2 by default. The pool's own
+        error, sigma / sqrt(pool_size), is a floor.
+    candidates : int, optional
+        For "online": the candidates for each point, 8 by default.
+    method, dimension_weights, threshold, depth, return_report, rng, workers, progress
+        See `transference`.
+
+    Returns
+    -------
+    ndarray of shape (n, d), or (sets, n, d)
+
+    Examples
+    --------
+    >>> x = sq.sample(1000, 2, rng=0)
+    >>> bool(abs(np.exp(x.sum(axis=1)).mean() - (np.e - 1) ** 2) < 1e-3)
+    True
+    """
+    n, d = integer("n", n), dimension(d)
+    count = 1 if sets is None else integer("sets", sets)
+    walk = _walk_options(d, method, dimension_weights, threshold, depth)
+    given = None
+    if isinstance(pool, str) or pool is None:
+        one_of("pool", pool, POOLS)
+    else:
+        given, pool = cube_points("pool", pool), "given"
+        if given.shape[1] != d or len(given) < n:
+            raise ValueError(f"pool must have {d} columns and at least {n} rows, got {given.shape}")
+    _refuse_unused(pool, pool_size=pool_size, candidates=candidates, threshold=threshold)
+    _refuse_unused(pool, depth=depth, method=None if method == "auto" else method)
+    size = 0 if pool_size is None else integer("pool_size", pool_size, low=n, high=2**52)
+    candidates = 8 if candidates is None else integer("candidates", candidates, high=4096)
+    copies = count + (pool == "sobol")
+    require_memory(8 * copies * n * d, f"sample with sets = {count}, n = {n} and d = {d}")
+
+    out, report, rng = np.empty((count, n, d)), None, generator(rng)
+    with core_options("sample", workers, progress, seed=core_seed(rng), **walk) as options:
+        if given is not None:
+            report = _core.sample(out, given, len(given), options)
+        elif pool == "iid":
+            report = _core.sample(out, None, size, options)
+        elif pool == "online":
+            _core.online(out, candidates, options)
+        elif pool == "lattice":
+            fill_lattices(out, walk["dimension_weights"], rng, options)
+        else:
+            sequence = sobol_sequence(_core.sobol_points_needed(n, d, options), d)
+            report = _core.sobol(out, sequence, options)
+    provable = method == "paper" and threshold is None
+    return _finish(out[0] if sets is None else out, report, provable, return_report)
