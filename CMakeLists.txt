@@ -13,7 +13,6 @@ if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   message(FATAL_ERROR "subgqmc needs GCC or Clang: its kernels use their vector extensions")
 endif()
 include(GNUInstallDirs)
-find_package(Threads REQUIRED)
 
 # For every target that compiles the core's private headers.
 function(subgqmc_use_core_settings target)
@@ -42,7 +41,8 @@ target_include_directories(subgqmc PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_definitions(subgqmc PRIVATE SUBGQMC_VERSION="${PROJECT_VERSION}")
-target_link_libraries(subgqmc PRIVATE Threads::Threads)
+# Not Threads::Threads, which a project in Fortran alone could not find.
+target_link_libraries(subgqmc PRIVATE -pthread)
 set_target_properties(subgqmc PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 
 include(CheckCXXSymbolExists)

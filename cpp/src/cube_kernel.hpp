@@ -18,7 +18,7 @@ inline std::vector<CubeAxis> cube_axes(std::span<const double> importance) {
   for (const double share : importance) total += share;
   std::vector<CubeAxis> axes;
   for (const double share : importance) {
-    const double gamma = 0.36 * share / total;
+    const double gamma = 0.3 * share / total;
     // B2(t) = 1/6 - s and -B4(t) = 1/30 - s^2, so every term has mean zero.
     axes.push_back({.constant = static_cast<float>(1 + gamma * (1.0 / 6 + 20.0 / 30)),
                     .linear = static_cast<float>(35 * gamma),

@@ -76,10 +76,10 @@ void CubePlan::plan_paper(unsigned depth) {
 void CubePlan::plan_boxes(unsigned depth) {
   require_between("depth", depth, 0, kPackedBits);
   const std::size_t d = importance_.size();
-  // Boxes that hold fewer than four to eight points of a set add time and no accuracy.
-  const int levels = ceil_log2(n_) - (n_ > 256 ? 3 : 2);
+  // Pairs of neighbours balance the fat boxes. Thin ones beyond this depth add time, not accuracy.
+  const int levels = std::min(ceil_log2(n_) - 2, (ceil_log2(n_) + 5) / 2);
   if (depth == 0) depth = static_cast<unsigned>(std::clamp(levels, 1, int{kPackedBits}));
-  const std::size_t budget = std::clamp<std::size_t>(16 * d, 64, 256) * (depth >= 12 ? 2 : 1);
+  const std::size_t budget = std::clamp<std::size_t>(16 * d, 64, 256);
   family_ = BoxFamily::truncated(importance_, depth, budget);
   effort_.depth = d <= 2 ? 3 : 4;
   // c is three boxes' weight. A greedier walk is worse than Monte Carlo at frequencies near n.
@@ -88,7 +88,14 @@ void CubePlan::plan_boxes(unsigned depth) {
 
 void CubePlan::plan_smooth() {
   axes_ = cube_axes(importance_);
-  effort_ = {.depth = 4, .block = 1024, .halving_sweeps = 1, .group = 4096, .sets = 4, .sweeps = 3};
+  // Small sets are cheap, and gain the most from having many others to swap with.
+  const std::size_t sets = std::clamp<std::size_t>(std::bit_floor(1024 / n_), 4, 64);
+  effort_ = {.depth = std::max(4, ceil_log2(sets)),
+             .block = 1024,
+             .halving_sweeps = 1,
+             .group = 4096,
+             .sets = sets,
+             .sweeps = n_ <= 128 ? 6 : 3};
   if (threshold_ == 0) threshold_ = 0.03;
 }
 

@@ -14,8 +14,8 @@ namespace {
 
 constexpr double kThreshold = 0.01;
 constexpr int kDepth = 6;
-constexpr double kSplitBudget = 0x1p31;
-constexpr double kThinBudget = 0x1p28;
+constexpr double kSplitBudget = 0x1p30;
+constexpr double kThinBudget = 0x1p27;
 
 // A row costs time in proportion to the block. Blocks are as large as `budget` allows, within
 // bounds, so that small jobs get the best balance and large ones linear time.

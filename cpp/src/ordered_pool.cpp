@@ -1,5 +1,6 @@
 #include "ordered_pool.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "variates.hpp"
@@ -49,7 +50,7 @@ OrderedPool::OrderedPool(std::size_t n, std::size_t sets, std::size_t group_sets
       cuts_(leaves_) {
   Descent descent(d_, rng.fork(), job);
   cut(descent, 0, leaves_);
-  cuts_.back().owner = groups();  // no cut follows the last leaf
+  cuts_.back().owner = kMaxRows;  // no cut follows the last leaf
 }
 
 // Each run of group_sets leaves is one subtree, and ends as one point of each set.
@@ -68,7 +69,7 @@ std::size_t OrderedPool::slots_before(std::size_t leaf) const {
 void OrderedPool::cut(Descent& descent, std::size_t begin, std::size_t end) {
   const std::size_t slots = slots_before(end) - slots_before(begin);
   if (end - begin == 1) {
-    cuts_[begin].owner = descent.rng.below(slots);
+    cuts_[begin].owner = static_cast<Index>(std::min(descent.rng.below(slots), kMaxRows));
     cuts_[begin].spare = slots > full_groups_;
     return;
   }
@@ -83,7 +84,7 @@ void OrderedPool::cut(Descent& descent, std::size_t begin, std::size_t end) {
     const double width = (descent.high[j] - descent.low[j]) * std::sqrt(importance_[j]);
     if (width > 1.4 * widest) {
       widest = width;
-      next.axis = j;
+      next.axis = j & kMaxRows;
     }
   }
   const double low = descent.low[next.axis];

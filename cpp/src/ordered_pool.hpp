@@ -29,17 +29,17 @@ class OrderedPool {
     return group < full_groups_ ? group_sets_ : spare_sets_;
   }
 
-  // The group's sets_in(group) * n points, in k-d order.
+  // The group's sets_in(group) * n points, in k-d order. Groups from kMaxRows on cannot be drawn.
   std::vector<double> draw(std::size_t group, const Job& job) const;
 
-  static constexpr std::size_t kBytesPerLeaf = 24;
+  static constexpr std::size_t kBytesPerLeaf = 16;
 
  private:
   struct Cut {
     double position;
-    std::uint64_t owner;  // the group that holds the point on the cut
-    Index axis;
-    bool spare;  // whether the leaf before the cut has a point for the left-over group
+    Index owner;  // the group that holds the point on the cut
+    Index axis : 31;
+    Index spare : 1;  // whether the leaf before the cut has a point for the left-over group
   };
   struct Descent;
 

@@ -45,16 +45,19 @@ Layout layout_for(std::size_t n, std::span<const double> importance, Method meth
 std::vector<Index> kept_of(const CubePlan& plan, const Layout& layout, std::size_t n,
                            const double* pool, Stream rng, const Job& job) {
   const std::vector<Index> all = first_indices(layout.end - layout.begin);
-  std::vector<Index> chosen = all;
+  std::vector<Index> chosen;
+  // Swaps that start from the sequence's own runs keep better margins than the walk's sets. They
+  // also resonate at some frequencies, so that start is only for a small part of the set.
   plan.with_halver(pool, rng.fork(), [&]<class Halver>(const Halver& halver) {
     if constexpr (Swapper<Halver>) {
-      // Consecutive runs of the sequence are a better start for the swaps than the walk's sets.
+      if (8 * layout.ragged > n) return;
+      chosen = all;
       halver.swap(chosen, layout.sets(), rng.fork(), job);
       chosen.resize(layout.ragged);
-    } else {
-      chosen = choose_points(plan, pool, all.size(), layout.ragged, rng.fork(), job);
     }
   });
+  if (chosen.empty())
+    chosen = choose_points(plan, pool, all.size(), layout.ragged, rng.fork(), job);
   if (layout.whole < n) return chosen;
   std::ranges::sort(chosen);
   std::vector<Index> rest;

@@ -1,5 +1,6 @@
 // SubgTransference: n * n independent points become n sets of n.
 #include <algorithm>
+#include <bit>
 #include <string>
 
 #include "cube_plan.hpp"
@@ -71,8 +72,10 @@ Report transference(std::size_t n, std::size_t d, double* out, const Options& op
       return split_into_sets(plan, pool, n, first_indices(n), rng.fork(), job, out);
     }
     const OrderedPool pool(n, n, plan.group_sets(), plan.importance(), rng.fork(), job);
-    // Groups may differ in size; placing the sets at random gives them all one law.
-    const std::vector<Index> places = rng.permutation(n);
+    // For a power of two the sets stay in the tree's order. Otherwise the last group is smaller,
+    // and placing the sets at random gives them all one law.
+    const std::vector<Index> places =
+        std::has_single_bit(n) ? first_indices(n) : rng.permutation(n);
     job.parallel(pool.groups(), [&](std::size_t group, Job part) {
       split_into_sets(plan, pool.draw(group, part), n,
                       std::span(places).subspan(group * plan.group_sets(), pool.sets_in(group)),

@@ -56,7 +56,7 @@ def real_array(name: str, value: ArrayLike) -> Floats:
         if array.dtype.kind not in "biufO":
             raise TypeError(f"got {array.dtype}")
         with np.errstate(over="ignore"):
-            return np.require(array, np.float64, "CA")
+            return np.require(array, np.float64, ["C", "A"])
     except (TypeError, ValueError, OverflowError) as error:
         raise TypeError(f"{name} must be an array of real numbers: {error}") from None
 

@@ -32,7 +32,8 @@ class Engine(qmc.QMCEngine):  # type: ignore[misc]
     Examples
     --------
     >>> from scipy.integrate import qmc_quad
-    >>> result = qmc_quad(lambda x: x[0] * x[1], [0, 0], [1, 1], n_points=100, qrng=sq.Engine(2, rng=0))
+    >>> engine = sq.Engine(2, rng=0)
+    >>> result = qmc_quad(lambda x: x[0] * x[1], [0, 0], [1, 1], n_points=100, qrng=engine)
     >>> round(float(result.integral), 3)
     0.25
     """

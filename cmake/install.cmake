@@ -1,0 +1,30 @@
+# Installs the library, its headers, the Fortran module's source, and the files by which
+# find_package and pkg-config find them. The installed tree may be moved.
+include(CMakePackageConfigHelpers)
+set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/subgqmc)
+
+install(TARGETS subgqmc EXPORT subgqmcTargets)
+install(DIRECTORY cpp/include/subgqmc TYPE INCLUDE)
+install(FILES cpp/fortran/subgqmc.f90 DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/subgqmc)
+install(EXPORT subgqmcTargets NAMESPACE subgqmc:: DESTINATION ${package_dir})
+configure_package_config_file(cmake/subgqmcConfig.cmake.in subgqmcConfig.cmake
+  INSTALL_DESTINATION ${package_dir} PATH_VARS CMAKE_INSTALL_INCLUDEDIR)
+write_basic_package_version_file(subgqmcConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES ${PROJECT_BINARY_DIR}/subgqmcConfig.cmake
+  ${PROJECT_BINARY_DIR}/subgqmcConfigVersion.cmake DESTINATION ${package_dir})
+
+# A C or Fortran driver does not link the C++ run time, which the static library needs.
+set(runtime ${CMAKE_CXX_IMPLICIT_LINK_LIBRARIES})
+list(FILTER runtime INCLUDE REGEX "^(stdc\\+\\+|c\\+\\+|m)$")
+list(REMOVE_DUPLICATES runtime)
+set(pc_runtime "")
+if(NOT BUILD_SHARED_LIBS)
+  target_link_libraries(subgqmc PRIVATE ${runtime})
+  list(TRANSFORM runtime PREPEND " -l")
+  string(JOIN "" pc_runtime ${runtime} " -pthread")
+endif()
+file(RELATIVE_PATH pc_includedir ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+configure_file(cmake/subgqmc.pc.in subgqmc.pc @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/subgqmc.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+
+set(subgqmc_FORTRAN_SOURCE ${PROJECT_SOURCE_DIR}/cpp/fortran/subgqmc.f90 CACHE INTERNAL "")

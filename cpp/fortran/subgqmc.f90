@@ -1,0 +1,204 @@
+! The Fortran 2008 interface of subgqmc. Compile this file with your program, and link the library.
+!
+! Each point or record is a column of its array, so the sizes come from the shapes. Indices and
+! labels count from 1. Each function returns a status, and explains a failure in `report`.
+module subgqmc
+  use, intrinsic :: iso_c_binding
+  implicit none
+  private
+  public :: subgqmc_options, subgqmc_report, subgqmc_message
+  public :: subgqmc_transference, subgqmc_sample, subgqmc_split, subgqmc_thin
+
+  integer(c_int), parameter, public :: SUBGQMC_OK = 0, SUBGQMC_INVALID_ARGUMENT = 1, &
+    SUBGQMC_OUT_OF_MEMORY = 2, SUBGQMC_CANCELLED = 3, SUBGQMC_INTERNAL_ERROR = 4
+  integer(c_int32_t), parameter, public :: SUBGQMC_AUTO = 0, SUBGQMC_PAPER = 1, &
+    SUBGQMC_BOXES = 2, SUBGQMC_SMOOTH = 3
+
+  ! The fields are those of subgqmc.h. The module fills in `size`.
+  type, bind(c) :: subgqmc_options
+    integer(c_size_t) :: size = 0
+    integer(c_int64_t) :: seed = 0
+    type(c_funptr) :: progress = c_null_funptr
+    type(c_ptr) :: user_data = c_null_ptr
+    type(c_ptr) :: dimension_weights = c_null_ptr
+    real(c_double) :: threshold = 0
+    integer(c_int32_t) :: workers = 0
+    integer(c_int32_t) :: method = SUBGQMC_AUTO
+    integer(c_int64_t) :: depth = 0
+  end type
+
+  type, bind(c) :: subgqmc_report
+    integer(c_int64_t) :: steps = 0
+    integer(c_int64_t) :: clipped = 0
+    character(kind=c_char) :: message(496) = c_null_char
+  end type
+
+  interface
+    integer(c_int) function c_transference(n, d, out, options, report) &
+        bind(c, name="subgqmc_transference")
+      import
+      integer(c_size_t), value :: n, d
+      real(c_double), intent(out) :: out(*)
+      type(subgqmc_options), intent(in) :: options
+      type(subgqmc_report), intent(out) :: report
+    end function
+
+    integer(c_int) function c_sample(n, d, pool, pool_size, out, options, report) &
+        bind(c, name="subgqmc_sample")
+      import
+      integer(c_size_t), value :: n, d, pool_size
+      type(c_ptr), value :: pool
+      real(c_double), intent(out) :: out(*)
+      type(subgqmc_options), intent(in) :: options
+      type(subgqmc_report), intent(out) :: report
+    end function
+
+    integer(c_int) function c_split(data, rows, columns, k, sizes, labels, options, report) &
+        bind(c, name="subgqmc_split")
+      import
+      real(c_double), intent(in) :: data(*)
+      integer(c_size_t), value :: rows, columns, k
+      type(c_ptr), value :: sizes
+      integer(c_int64_t), intent(out) :: labels(*)
+      type(subgqmc_options), intent(in) :: options
+      type(subgqmc_report), intent(out) :: report
+    end function
+
+    integer(c_int) function c_thin(data, rows, columns, n, weights, indices, options, report) &
+        bind(c, name="subgqmc_thin")
+      import
+      real(c_double), intent(in) :: data(*)
+      integer(c_size_t), value :: rows, columns, n
+      type(c_ptr), value :: weights
+      integer(c_int64_t), intent(out) :: indices(*)
+      type(subgqmc_options), intent(in) :: options
+      type(subgqmc_report), intent(out) :: report
+    end function
+  end interface
+
+contains
+
+  ! sets(d, n, n) receives n balanced sets of n points.
+  integer function subgqmc_transference(sets, options, report) result(status)
+    real(c_double), intent(out), contiguous :: sets(:, :, :)
+    type(subgqmc_options), intent(in), optional :: options
+    type(subgqmc_report), intent(out), optional :: report
+    type(subgqmc_report) :: outcome
+
+    if (holds(size(sets, 2) == size(sets, 3), "sets must have the shape (d, n, n)", status, outcome)) then
+      status = c_transference(size(sets, 2, c_size_t), size(sets, 1, c_size_t), sets, sized(options), outcome)
+    end if
+    if (present(report)) report = outcome
+  end function
+
+  ! points(d, n) receives one set: from pool(d, :), or from pool_size independent points.
+  integer function subgqmc_sample(points, pool, pool_size, options, report) result(status)
+    real(c_double), intent(out), contiguous :: points(:, :)
+    real(c_double), intent(in), contiguous, target, optional :: pool(:, :)
+    integer(c_size_t), intent(in), optional :: pool_size
+    type(subgqmc_options), intent(in), optional :: options
+    type(subgqmc_report), intent(out), optional :: report
+    type(subgqmc_report) :: outcome
+    type(c_ptr) :: address
+    integer(c_size_t) :: count
+    logical :: fits
+
+    address = c_null_ptr
+    count = 0
+    fits = .true.
+    if (present(pool_size)) count = pool_size
+    if (present(pool)) then
+      count = size(pool, 2, c_size_t)
+      fits = size(pool, 1) == size(points, 1) .and. size(pool) > 0 .and. .not. present(pool_size)
+      if (fits) address = c_loc(pool)
+    end if
+    if (holds(fits, "pool must have the shape (d, size), and come without pool_size", status, outcome)) then
+      status = c_sample(size(points, 2, c_size_t), size(points, 1, c_size_t), address, count, points, &
+                        sized(options), outcome)
+    end if
+    if (present(report)) report = outcome
+  end function
+
+  ! labels(i) receives the group of data(:, i), from 1 to k. sizes(k) sets the groups' sizes.
+  integer function subgqmc_split(data, k, labels, sizes, options, report) result(status)
+    real(c_double), intent(in), contiguous :: data(:, :)
+    integer, intent(in) :: k
+    integer(c_int64_t), intent(out), contiguous :: labels(:)
+    integer(c_size_t), intent(in), contiguous, target, optional :: sizes(:)
+    type(subgqmc_options), intent(in), optional :: options
+    type(subgqmc_report), intent(out), optional :: report
+    type(subgqmc_report) :: outcome
+    type(c_ptr) :: address
+    logical :: fits
+
+    address = c_null_ptr
+    fits = size(labels) == size(data, 2) .and. k > 0
+    if (present(sizes)) then
+      fits = fits .and. size(sizes) == k
+      if (fits) address = c_loc(sizes)
+    end if
+    if (holds(fits, "labels must have one entry a record, and sizes k > 0 entries", status, outcome)) then
+      status = c_split(data, size(data, 2, c_size_t), size(data, 1, c_size_t), int(k, c_size_t), address, &
+                       labels, sized(options), outcome)
+    end if
+    if (status == SUBGQMC_OK) labels = labels + 1
+    if (present(report)) report = outcome
+  end function
+
+  ! indices(n) receives the positions of n records of data(:, :), resampled by weights if present.
+  integer function subgqmc_thin(data, indices, weights, options, report) result(status)
+    real(c_double), intent(in), contiguous :: data(:, :)
+    integer(c_int64_t), intent(out), contiguous :: indices(:)
+    real(c_double), intent(in), contiguous, target, optional :: weights(:)
+    type(subgqmc_options), intent(in), optional :: options
+    type(subgqmc_report), intent(out), optional :: report
+    type(subgqmc_report) :: outcome
+    type(c_ptr) :: address
+    logical :: fits
+
+    address = c_null_ptr
+    fits = .true.
+    if (present(weights)) then
+      fits = size(weights) == size(data, 2) .and. size(weights) > 0
+      if (fits) address = c_loc(weights)
+    end if
+    if (holds(fits, "weights must have one entry a record", status, outcome)) then
+      status = c_thin(data, size(data, 2, c_size_t), size(data, 1, c_size_t), size(indices, 1, c_size_t), &
+                      address, indices, sized(options), outcome)
+    end if
+    if (status == SUBGQMC_OK) indices = indices + 1
+    if (present(report)) report = outcome
+  end function
+
+  function subgqmc_message(report) result(text)
+    type(subgqmc_report), intent(in) :: report
+    character(len=:), allocatable :: text
+    integer :: i
+
+    text = ""
+    do i = 1, size(report%message)
+      if (report%message(i) == c_null_char) exit
+      text = text//report%message(i)
+    end do
+  end function
+
+  type(subgqmc_options) function sized(options)
+    type(subgqmc_options), intent(in), optional :: options
+
+    if (present(options)) sized = options
+    sized%size = c_sizeof(sized)
+  end function
+
+  ! The C interface cannot see shapes, so a mismatch is reported here, in the same way.
+  logical function holds(condition, rule, status, report)
+    logical, intent(in) :: condition
+    character(len=*), intent(in) :: rule
+    integer, intent(out) :: status
+    type(subgqmc_report), intent(out) :: report
+
+    holds = condition
+    status = SUBGQMC_INVALID_ARGUMENT
+    if (.not. condition) report%message(1:len(rule)) = transfer(rule, report%message)
+  end function
+
+end module

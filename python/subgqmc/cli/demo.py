@@ -1,0 +1,58 @@
+"""subgqmc demo"""
+
+from __future__ import annotations
+
+import argparse
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .. import integrands
+from .._arguments import Floats
+from .._core import instruction_set
+from ..analysis import point_sets
+from ..sampling import transference
+
+_POOLS, _PEER_SETS = 4, 64
+
+
+def register(commands: Any, shared: argparse.ArgumentParser) -> None:
+    summary = "integrate a test function, beside Monte Carlo and scrambled Sobol'"
+    parser = commands.add_parser("demo", parents=[shared], help=summary, description=summary)
+    parser.add_argument("-n", type=int, default=1000, help="points in a set (default: 1000)")
+    parser.add_argument("-d", type=int, default=2, help="dimension (default: 2)")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> None:
+    n, d, rng = args.n, args.d, np.random.default_rng(args.seed)
+    f = integrands.genz("gaussian", d, rng=0)
+
+    def measure(draw: Callable[[], Floats], times: int = 1) -> tuple[float, float, int]:
+        errors, seconds = [], 0.0
+        for _ in range(times):
+            start = time.perf_counter()
+            sets = draw()
+            seconds += time.perf_counter() - start
+            errors += [f(points).mean() - f.exact for points in sets]
+        return float(np.sqrt(np.mean(np.square(errors)))), seconds / len(errors), len(errors)
+
+    def peer(method: str) -> tuple[float, float, int]:
+        return measure(lambda: point_sets(method, n, d, _PEER_SETS, rng=rng, workers=args.workers))
+
+    rows = {
+        "transference": measure(lambda: transference(n, d, rng=rng, workers=args.workers), _POOLS),
+        "sample": peer("sample"),
+        "Monte Carlo": peer("monte-carlo"),
+        "scrambled Sobol'": peer("sobol"),
+    }
+    print(
+        f"{f.name} function, d = {d}, n = {n}, integral {f.exact:.10g}; {instruction_set()} kernels"
+    )
+    print(f"{'':<18}{'RMSE':>10}{'gain':>8}{'ms a set':>10}{'sets':>7}")
+    for name, (rmse, seconds, count) in rows.items():
+        gain = rows["Monte Carlo"][0] / rmse if rmse else np.inf
+        print(f"{name:<18}{rmse:>10.2e}{gain:>8.1f}{1e3 * seconds:>10.3f}{count:>7}")
+    print("Gain is Monte Carlo's RMSE over the method's. transference uses random samples alone.")

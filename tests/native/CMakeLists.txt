@@ -1,0 +1,6 @@
+add_executable(core_tests core_tests.cpp wide_kernels.cpp)
+subgqmc_use_core_settings(core_tests)
+target_link_libraries(core_tests PRIVATE subgqmc)
+# 512-bit vectors without AVX-512 change no interface here: the kernels have internal linkage.
+set_source_files_properties(wide_kernels.cpp PROPERTIES COMPILE_OPTIONS -Wno-psabi)
+add_test(NAME core_tests COMMAND core_tests)
