@@ -18,8 +18,29 @@ float label_code(double x) {
 
 }  // namespace
 
+DataFeatures::Axis DataFeatures::Axis::of_values(const Column& column, const Summary& summary,
+                                                 std::size_t rows) {
+  Axis axis{column, Role::label, summary.prescale, summary.mean, summary.deviation, {}};
+  if (column.categorical) return axis;
+  axis.role = Role::number;
+  axis.rank = Ranks(column, rows);
+  // Heavy tails would shrink the bulk to a point, so there the quantiles set the scale. For a
+  // normal law, `middle` is 2.56 standard deviations.
+  const double middle =
+      axis.rank.quantile(0.9F) * axis.prescale - axis.rank.quantile(0.1F) * axis.prescale;
+  if (middle > 0 && middle < axis.spread) {
+    axis.centre = axis.rank.quantile(0.5F) * axis.prescale;
+    axis.spread = middle;
+  }
+  return axis;
+}
+
+// Past 4 the value levels off towards 8. No choice can balance a lone outlier, and trying to offset
+// it would unbalance everything else.
 double DataFeatures::Axis::standardised(double x) const {
-  return std::isnan(x) ? 0 : (x * prescale - centre) * scale;
+  if (std::isnan(x)) return 0;
+  const double z = (x * prescale - centre) / spread;
+  return std::abs(z) <= 4 ? z : std::copysign(8 - 16 / std::abs(z), z);
 }
 
 DataFeatures::DataFeatures(const Table& table, const Job& job) {
@@ -28,11 +49,7 @@ DataFeatures::DataFeatures(const Table& table, const Job& job) {
     job.poll();
     const Column& column = table.columns[c];
     const Summary& summary = summaries[c];
-    if (summary.low < summary.high) {
-      axes_.push_back({column, column.categorical ? Role::label : Role::number, summary.prescale,
-                       summary.mean, 1 / summary.deviation,
-                       column.categorical ? Ranks() : Ranks(column, table.rows)});
-    }
+    if (summary.low < summary.high) axes_.push_back(Axis::of_values(column, summary, table.rows));
     if (summary.missing > 0 && summary.missing < table.rows) {
       axes_.push_back({column, Role::gap, 1, 0, 1, {}});
     }
@@ -69,9 +86,7 @@ void DataFeatures::load(Index row, float* point) const {
       *point++ = axis.role == Role::label ? label_code(x) : static_cast<float>(std::isnan(x));
     }
   }
-  point[0] = static_cast<float>(norm);
-  // Without damping, the fourth power of one outlier would swamp every other row in a float.
-  point[1] = static_cast<float>(1 / (1 + norm / (32 * static_cast<double>(axes_.size() + 1))));
+  *point = static_cast<float>(norm);
 }
 
 }  // namespace subgqmc

@@ -26,7 +26,7 @@ class DataFeatures {
   std::size_t axes() const { return axes_.size(); }
   double coordinate(Index row, std::size_t axis) const;
 
-  std::size_t features() const { return 2 * terms_.numbers + terms_.labels + 2; }
+  std::size_t features() const { return 2 * terms_.numbers + terms_.labels + 1; }
   void load(Index row, float* point) const;
   void row(const float* point, const float* tiles, std::size_t count, float* values) const {
     simd.data_row(terms_, point, tiles, count, values);
@@ -40,10 +40,11 @@ class DataFeatures {
   struct Axis {
     Column column;
     Role role;
-    // (x * prescale - centre) * scale has mean 0 and variance 1, and cannot overflow on the way.
-    double prescale, centre, scale;
+    // A number is seen as (x * prescale - centre) / spread, which cannot overflow on the way.
+    double prescale, centre, spread;
     Ranks rank;
 
+    static Axis of_values(const Column& column, const Summary& summary, std::size_t rows);
     double standardised(double x) const;
   };
 

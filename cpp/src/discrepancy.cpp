@@ -113,11 +113,11 @@ class DyadicSearch {
     const double bound = std::max(positive, negative - of_.uniform * volume / 2);
     for (; axis < of_.d && bound > worst_; ++axis, level = 0) {
       if (level == depth_) continue;
-      const auto upper = std::ranges::partition(items, [&](Index item) {
+      const auto upper = std::partition(items.begin(), items.end(), [&](Index item) {
         return ((binary_digits(of_.points[item * of_.d + axis]) >> (63 - level)) & 1) == 0;
       });
-      open(items.first(items.size() - upper.size()), axis, level + 1, volume / 2);
-      open(items.last(upper.size()), axis, level + 1, volume / 2);
+      open({items.begin(), upper}, axis, level + 1, volume / 2);
+      open({upper, items.end()}, axis, level + 1, volume / 2);
     }
   }
 

@@ -91,8 +91,7 @@ void OrderedPool::cut(Descent& descent, std::size_t begin, std::size_t end) {
   next.position = low + (descent.high[next.axis] - low) *
                             beta_variate(static_cast<double>(rank),
                                          static_cast<double>(free - rank + 1), descent.rng);
-  descent.visit(
-      next, [&] { cut(descent, begin, mid); }, [&] { cut(descent, mid, end); });
+  descent.visit(next, [&] { cut(descent, begin, mid); }, [&] { cut(descent, mid, end); });
 }
 
 void OrderedPool::fill(Descent& descent, std::size_t begin, std::size_t end) const {

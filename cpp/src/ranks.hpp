@@ -45,6 +45,12 @@ class Ranks {
     return (below_[first] + below_[first + static_cast<std::size_t>(knots_[first] == x)]) / 2;
   }
 
+  // The least value with at least this share of the sample at or below it; infinite if it is empty.
+  double quantile(float share) const {
+    const auto above = std::lower_bound(below_.begin() + 1, below_.end(), share) - below_.begin();
+    return knots_[static_cast<std::size_t>(above) - 1];
+  }
+
  private:
   std::vector<double> knots_;  // the distinct values, then infinity
   std::vector<float> below_;   // the share of the sample below each knot

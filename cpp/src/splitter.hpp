@@ -121,8 +121,7 @@ void split_items(const Halver& halver, std::span<Index> items, std::span<const s
     keep_half(halver, items, rng.fork(), own);
   } else {
     const double share = static_cast<double>(left) / static_cast<double>(items.size());
-    select(
-        halver, items, [share](std::size_t) { return share; }, digits, rng.fork(), own);
+    select(halver, items, [share](std::size_t) { return share; }, digits, rng.fork(), own);
   }
   job.portion(digits > 0 ? 1 - 1.0 / levels : 1).parallel(2, [&](std::size_t side, Job part) {
     split_items(halver, side == 0 ? items.first(left) : items.subspan(left),

@@ -164,7 +164,7 @@ def _asian_value(d: int, spot: float, strike: float, drift: float, step: float) 
         kept = masses > 1e-22 * masses.max()
         offsets, masses = np.logaddexp(0, grid[kept] + drift), masses[kept] / masses.sum()
     forward = spot / d * np.exp(offsets + drift + step**2 / 2)
-    upper = np.log(forward / strike) / step + step / 2
+    upper = (np.log(forward) - math.log(strike)) / step + step / 2
     return float(masses @ (forward * special.ndtr(upper) - strike * special.ndtr(upper - step)))
 
 
@@ -202,7 +202,7 @@ def _sines(terms: tuple[tuple[float, float], ...], x: Floats) -> Floats:
 
 
 def _sum_of_sines(name: str, *terms: tuple[float, float]) -> Integrand:
-    exact = sum(height * math.sin(k / 2) / (k / 2) * math.sin(k / 2) for height, k in terms)
+    exact = sum(height * 2 * math.sin(k / 2) * (math.sin(k / 2) / k) for height, k in terms)
     return Integrand(name, 1, exact, partial(_sines, terms))
 
 

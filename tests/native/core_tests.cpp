@@ -6,7 +6,6 @@
 #include <cstdlib>
 #include <cstring>
 #include <limits>
-#include <source_location>
 #include <thread>
 #include <vector>
 
@@ -28,9 +27,9 @@ using Rows = std::vector<std::int64_t>;
 int passed = 0;
 int failed = 0;
 
-void expect(bool condition, std::source_location where = std::source_location::current()) {
+void expect(bool condition, int line = __builtin_LINE()) {
   ++(condition ? passed : failed);
-  if (!condition) std::printf("failed at line %u\n", where.line());
+  if (!condition) std::printf("failed at line %d\n", line);
 }
 
 Options with(unsigned workers, Method method = Method::automatic) {
@@ -50,13 +49,12 @@ Values uniform(std::size_t count) {
 
 // fill(out, workers) must write every value, strictly inside the cube, whatever the worker count.
 template <class Fill>
-void expect_points(std::size_t size, const Fill& fill,
-                   std::source_location where = std::source_location::current()) {
+void expect_points(std::size_t size, const Fill& fill, int line = __builtin_LINE()) {
   Values serial(size, -1);
   Values threaded(size, -1);
   fill(serial.data(), 1U);
   fill(threaded.data(), 5U);
-  expect(serial == threaded && std::ranges::min(serial) > 0 && std::ranges::max(serial) < 1, where);
+  expect(serial == threaded && std::ranges::min(serial) > 0 && std::ranges::max(serial) < 1, line);
 }
 
 void test_samplers() {

@@ -41,8 +41,7 @@ typedef struct subgqmc_options {
   int64_t depth; /* the finest dyadic level */
 } subgqmc_options;
 
-#define SUBGQMC_OPTIONS_INIT \
-  { sizeof(subgqmc_options), 0, NULL, NULL, NULL, 0, 0, SUBGQMC_AUTO, 0 }
+#define SUBGQMC_OPTIONS_INIT {sizeof(subgqmc_options), 0, NULL, NULL, NULL, 0, 0, SUBGQMC_AUTO, 0}
 
 typedef struct subgqmc_report {
   uint64_t steps;    /* of the walk */

@@ -29,9 +29,9 @@ struct CubeAxis {
 };
 
 // A row's features are a (value, rank) for each number, a code for each label, then its squared
-// norm and its damping. With D the squared distance and P the inner product of two rows, the kernel
-// is 1 / (1 + D / width)^4 - energy sqrt(D) - margin (the summed gaps in rank and label)
-// + linear P + square P^2 (both dampings).
+// norm. With D the squared distance and P the inner product of two rows, the kernel is
+// 1 / (1 + D / width)^4 - energy sqrt(D) - margin (the summed gaps in rank and label)
+// + linear P + square P^2.
 struct DataTerms {
   std::size_t numbers, labels;
   float inverse_width, energy, margin, linear, square;

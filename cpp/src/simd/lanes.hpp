@@ -87,7 +87,7 @@ void data_row(const DataTerms& terms, const float* point, const float* tiles, st
   const DataTerms k = terms;
   const std::size_t norm = 2 * k.numbers + k.labels;
   for (std::size_t at = 0; at < count * kTile; at += kUnroll * kLanes) {
-    const float* others = tiles + at / kTile * (norm + 2) * kTile + at % kTile;
+    const float* others = tiles + at / kTile * (norm + 1) * kTile + at % kTile;
     const auto feature = [&](std::size_t f, std::size_t v) {
       return load<Floats>(others + f * kTile + v * kLanes);
     };
@@ -109,9 +109,9 @@ void data_row(const DataTerms& terms, const float* point, const float* tiles, st
       const Floats total = distance[v] + 2.0F * unlike;
       Floats bell = 1.0F / (1.0F + total * k.inverse_width);
       bell *= bell;
-      const Floats square = inner * feature(norm + 1, v) * (k.square * point[norm + 1]);
       store(row + at + v * kLanes, bell * bell - k.energy * square_root(total) -
-                                       k.margin * (gaps[v] + unlike) + inner * (k.linear + square));
+                                       k.margin * (gaps[v] + unlike) +
+                                       inner * (k.linear + k.square * inner));
     }
   }
 }

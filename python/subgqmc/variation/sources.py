@@ -48,9 +48,10 @@ def _grid(f: Any, d: int | None, max_points: int) -> NDArray[Any]:
         raise ValueError(f"f must have at most max_points = {max_points} values; {advice}")
     if d not in (None, values.ndim) or min(values.shape) < 2:
         raise ValueError(f"f must have d axes of two or more values, got shape {values.shape}")
+    values = values.astype(complex if values.dtype.kind == "c" else float)
     if not (abs(values) <= 1e100).all():
         raise ValueError("f must be finite, and at most 1e100 in magnitude")
-    return values.astype(complex if values.dtype.kind == "c" else float)
+    return values
 
 
 def as_source(

@@ -1,0 +1,30 @@
+"""Time and peak memory of a call."""
+
+from __future__ import annotations
+
+import subprocess
+import sys
+import timeit
+from collections.abc import Callable
+
+_PEAK = """
+import re, time, numpy as np, subgqmc as sq
+def status(key):
+    return 1024 * int(re.search(key + r":\\s*(\\d+)", open("/proc/self/status").read())[1])
+{setup}
+open("/proc/self/clear_refs", "w").write("5")  # resets the peak
+before, start = status("VmRSS"), time.perf_counter()
+result = {call}
+print(time.perf_counter() - start, status("VmHWM") - before, result.nbytes)
+"""
+
+
+def best_seconds(call: Callable[[], object], runs: int = 9) -> float:
+    return min(timeit.repeat(call, number=1, repeat=runs))
+
+
+def in_new_process(call: str, setup: str = "") -> tuple[float, float, float]:
+    """Seconds, the rise in peak resident bytes, and the bytes of the result. Linux only."""
+    script = _PEAK.format(call=call, setup=setup)
+    seconds, peak, size = subprocess.check_output([sys.executable, "-c", script]).split()
+    return float(seconds), float(peak), float(size)
