@@ -84,6 +84,7 @@ def additive_models() -> Iterator[list[object]]:
         "product of 1 + √(x + ½) / 4": lambda x: (1 + np.sqrt(x + 0.5) / 4).prod(axis=-1),
         "sum of exp x": lambda x: np.exp(x).sum(axis=-1),
         "sum of sin 7x": lambda x: np.sin(7 * x).sum(axis=-1),
+        "sum of sin 12x": lambda x: np.sin(12 * x).sum(axis=-1),
         "sum of steps at 0.37": lambda x: (x < 0.37).sum(axis=-1),
         "borehole": flow,
     }

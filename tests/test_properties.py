@@ -47,8 +47,8 @@ def outcome(names, *inputs):
             warnings.simplefilter("ignore", sq.AccuracyWarning)
             yield
     except (TypeError, ValueError, MemoryError) as error:
-        clear = re.match(rf"(each of )?({names})\b|.* needs ", str(error))
-        assert clear, repr(error)
+        if not re.match(rf"(each of )?({names})\b|.* needs ", str(error)):
+            raise
     assert [array.tobytes() for array in inputs] == before
 
 

@@ -15,13 +15,14 @@
 namespace subgqmc {
 namespace {
 
-constexpr unsigned kMaxDepth = 18;
 constexpr std::size_t kBudget = 128;
 constexpr std::size_t kMaxCandidates = 4096;
 
 BoxFamily family_after(std::size_t points, std::span<const double> importance) {
-  const auto depth = static_cast<unsigned>(std::max(1, ceil_log2(points + 1) - 2));
-  return BoxFamily::truncated(importance, std::min(depth, kMaxDepth), kBudget);
+  // Finer boxes than these add cache misses and little accuracy.
+  const int bits = ceil_log2(points + 1);
+  const int depth = std::clamp(bits - 2, 1, bits / 2 + 5);
+  return BoxFamily::truncated(importance, static_cast<unsigned>(depth), kBudget);
 }
 
 class Crowding {

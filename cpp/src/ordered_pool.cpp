@@ -7,6 +7,8 @@
 
 namespace subgqmc {
 
+constexpr std::size_t kThreadedLeaves = 4096;
+
 // The box of the node being visited, and what a pass over the tree carries along.
 struct OrderedPool::Descent {
   Descent(std::size_t d, Stream stream, const Job& work)
@@ -91,7 +93,17 @@ void OrderedPool::cut(Descent& descent, std::size_t begin, std::size_t end) {
   next.position = low + (descent.high[next.axis] - low) *
                             beta_variate(static_cast<double>(rank),
                                          static_cast<double>(free - rank + 1), descent.rng);
-  descent.visit(next, [&] { cut(descent, begin, mid); }, [&] { cut(descent, mid, end); });
+  if (end - begin < kThreadedLeaves) {
+    return descent.visit(next, [&] { cut(descent, begin, mid); }, [&] { cut(descent, mid, end); });
+  }
+  const Index axis = next.axis;  // the left side writes the bits beside it
+  descent.job.parallel(2, [&](std::size_t side, Job part) {
+    Descent own(d_, descent.rng.child(side), part);
+    own.low = descent.low;
+    own.high = descent.high;
+    (side == 0 ? own.high : own.low)[axis] = next.position;
+    cut(own, side == 0 ? begin : mid, side == 0 ? mid : end);
+  });
 }
 
 void OrderedPool::fill(Descent& descent, std::size_t begin, std::size_t end) const {

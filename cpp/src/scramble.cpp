@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <limits>
 #include <numeric>
 
 namespace subgqmc {
@@ -60,9 +59,11 @@ double pairs_differing_by(std::size_t z, std::size_t n) {
   return static_cast<double>(n - n % (2 * top) + ((n & top) != 0 ? 2 * (n % top) : 0));
 }
 
-// Beyond kMostJudged the error is below a double's precision; the ragged end is still judged.
+// Blocks of under 8 points are left to chance: there, what helps a line harms a single wave. Beyond
+// kMostJudged the error is below a double's precision, so only the smaller blocks are judged.
 std::size_t points_judged(std::size_t n) {
-  return n <= kMostJudged ? n : kMostJudged / 2 + n % (kMostJudged / 2);
+  const std::size_t whole = std::max<std::size_t>(1, n / 8 * 8);
+  return whole <= kMostJudged ? whole : kMostJudged / 2 + whole % (kMostJudged / 2);
 }
 
 // The mean square error is a sum over points z of (pairs differing by z) x (a factor for each
@@ -79,8 +80,7 @@ class Search {
     for (std::size_t z = 0; z < terms_.size(); ++z) terms_[z] = pairs_differing_by(z, n_);
   }
 
-  // Replaces `best` with the best of some random scrambles. `revisit`: it is a candidate too, and
-  // its factor is in the terms already.
+  // Replaces `best` with any better random scramble. `revisit`: its factor is in the terms already.
   void improve(std::size_t axis, double gamma, bool revisit, std::size_t candidates, Stream& rng,
                Columns best) {
     // On one axis, the first 2^m points take each value of m digits once.
@@ -94,10 +94,11 @@ class Search {
     for (std::size_t v = 0; v < points_.size(); ++v) {
       slopes_[v] = terms_[points_[v]] + kMarginWeight * pairs_differing_by(points_[v], n_);
     }
-    double least = revisit ? error(best) : std::numeric_limits<double>::infinity();
+    double least = error(best);
     std::array<std::uint64_t, kDigits> columns{};
     for (std::size_t c = 0; c < candidates; ++c) {
       draw_columns(columns, rng);
+      for (std::size_t i = 0; i < kDigits; ++i) columns[i] ^= (columns[i] ^ best[i]) & kUnjudged;
       if (const double found = error(columns); found < least) {
         least = found;
         std::ranges::copy(columns, best.begin());
@@ -111,6 +112,9 @@ class Search {
   // Nearly additive integrands are common, so an axis's own margin counts far above its
   // interactions.
   static constexpr double kMarginWeight = 300;
+
+  // The first three digits settle the smallest blocks, and stay as they were first drawn.
+  static constexpr std::uint64_t kUnjudged = std::uint64_t{7} << 61;
 
   // Calls visit(value, kernel at its image) in Gray order, where each step flips one digit.
   template <class Visit>
@@ -147,12 +151,14 @@ Scramble::Scramble(const double* sequence, std::size_t n, std::span<const double
   const double total = std::accumulate(importance.begin(), importance.end(), 0.0);
   const auto candidates =
       static_cast<std::size_t>(std::clamp(0x1p19 / product(points_read(n), d_), 4.0, 128.0));
+  const auto columns_of = [&](std::size_t j) { return Columns(&columns_[j * kDigits], kDigits); };
+  for (std::size_t j = 0; j < d_; ++j) draw_columns(columns_of(j), rng);
   Search search(sequence, n, d_);
   for (const bool revisit : {false, true}) {
     for (std::size_t j = 0; j < d_; ++j) {
       job.poll();
       search.improve(j, std::min(1.0, 2 * importance[j] / total), revisit, candidates, rng,
-                     Columns(&columns_[j * kDigits], kDigits));
+                     columns_of(j));
     }
   }
   for (std::uint64_t& digits : shift_) digits = rng.bits();

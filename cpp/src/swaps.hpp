@@ -63,20 +63,20 @@ class Swaps {
   Index& item(std::size_t at) { return items_[at / stride_ * size_ + at % stride_]; }
 
   bool offer(std::size_t home, std::size_t at) {
-    Partner best{0, 0};
+    Partner best{0, kNoPartner};
     for (std::size_t s = 0; s < sets_; ++s) {
       if (s == home) continue;
       const float leaving = g(s)[at] - g(home)[at];
       if (leaving >= 0) continue;  // a trade that helps is found from the side that gains
       const std::size_t begin = s * stride_;
       block_.row(at, begin, begin + stride_, row_.data());
-      Partner found = simd_.best_partner(g(home) + begin, g(s) + begin, &diagonal_[begin],
-                                         &row_[begin], stride_);
-      found.cost += leaving + diagonal_[at];
-      found.position += static_cast<Index>(begin);
-      if (found.cost < best.cost) best = found;
+      const float own = leaving + diagonal_[at];
+      const Partner found = simd_.best_partner(g(home) + begin, g(s) + begin, &diagonal_[begin],
+                                               &row_[begin], stride_, best.cost - own);
+      if (found.position != kNoPartner)
+        best = {found.cost + own, found.position + static_cast<Index>(begin)};
     }
-    if (!(best.cost < 0)) return false;
+    if (best.position == kNoPartner) return false;
 
     const std::size_t partner = best.position;
     block_.row(at, 0, block_.size(), row_.data());

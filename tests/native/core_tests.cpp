@@ -76,6 +76,9 @@ void test_samplers() {
       }
     }
   }
+  expect_points(600 * 2, [](double* out, unsigned workers) {
+    sample(600, 2, nullptr, 0, out, with(workers, Method::boxes));
+  });
   expect_points(3 * 70 * 40, [](double* out, unsigned workers) {
     online_sets(3, 70, 40, 3, out, with(workers));
   });

@@ -37,6 +37,8 @@ struct DataTerms {
   float inverse_width, energy, margin, linear, square;
 };
 
+inline constexpr std::uint32_t kNoPartner = 0xffffffff;
+
 struct Partner {
   float cost;
   std::uint32_t position;
@@ -59,9 +61,10 @@ struct Kernels {
   // sum += scale (a - b). Here and below, size is a multiple of kTile.
   void (*add_difference)(float* sum, float scale, const float* a, const float* b, std::size_t size);
 
-  // The least of (ours - theirs) + (diagonal - 2 row), and the first place that has it.
+  // The least of (ours - theirs) + (diagonal - 2 row), and the first place that has it. The place
+  // is kNoPartner where the least is not below `bound`.
   Partner (*best_partner)(const float* ours, const float* theirs, const float* diagonal,
-                          const float* row, std::size_t size);
+                          const float* row, std::size_t size, float bound);
 };
 
 extern const Kernels kPortableKernels;

@@ -123,7 +123,7 @@ void add_difference(float* sum, float scale, const float* a, const float* b, std
 }
 
 Partner best_partner(const float* ours, const float* theirs, const float* diagonal,
-                     const float* row, std::size_t size) {
+                     const float* row, std::size_t size, float bound) {
   Floats least = Floats{} + __builtin_inff();
   Words where{};
   for (std::uint32_t i = 0; i < size; i += kLanes) {
@@ -132,8 +132,13 @@ Partner best_partner(const float* ours, const float* theirs, const float* diagon
     where = cost < least ? Words{} + i : where;
     least = cost < least ? cost : least;
   }
-  Partner best{least[0], where[0]};
-  for (std::uint32_t lane = 1; lane < kLanes; ++lane) {
+  Partner best{bound, kNoPartner};
+  // Most searches find nothing, so look for that first, 64 bits at a time.
+  using Longs = std::uint64_t __attribute__((vector_size(SUBGQMC_VECTOR_BYTES)));
+  const auto below = (Longs)(least < bound);
+  std::uint64_t any = 0;
+  for (std::size_t lane = 0; lane < kLanes / 2; ++lane) any |= below[lane];
+  for (std::uint32_t lane = 0; lane < kLanes && any != 0; ++lane) {
     const Partner next{least[lane], where[lane] + lane};
     if (next.cost < best.cost || (next.cost == best.cost && next.position < best.position)) {
       best = next;

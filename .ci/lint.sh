@@ -1,0 +1,9 @@
+# Style and static analysis.
+ruff check .
+ruff format --check .
+mypy --cache-dir "$SCRATCH/mypy"
+git ls-files '*.cpp' '*.hpp' '*.h' '*.c' | xargs clang-format --dry-run --Werror
+
+cmake -S . -B "$SCRATCH/tidy" -G Ninja -DSUBGQMC_PYTHON=ON -DCMAKE_EXPORT_COMPILE_COMMANDS=ON \
+  -Dpybind11_DIR="$(python -m pybind11 --cmakedir)" >/dev/null
+git ls-files 'cpp/*.cpp' | xargs -n 1 -P "$(nproc)" clang-tidy --quiet -p "$SCRATCH/tidy"

@@ -1,0 +1,33 @@
+# The core without Python: its tests under the sanitizers, and each way of embedding it.
+
+build() {  # name, source folder, CMake options
+  echo "-- $1"
+  cmake -S "$2" -B "$SCRATCH/$1" -G Ninja -DSUBGQMC_WERROR=ON --no-warn-unused-cli "${@:3}" >/dev/null
+  cmake --build "$SCRATCH/$1" --parallel "$(nproc)" -- --quiet
+}
+
+for sanitizers in address,undefined,float-cast-overflow thread; do
+  name=${sanitizers%%,*}
+  build "$name" . -DSUBGQMC_TESTS=ON -DCMAKE_BUILD_TYPE=None \
+    -DCMAKE_CXX_FLAGS="-O1 -g1 -fsanitize=$sanitizers -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS"
+  # The sanitizers of older compilers crash at start-up where addresses are widely randomised.
+  fixed=(setarch "$(uname -m)" -R)
+  "${fixed[@]}" true 2>/dev/null || fixed=()
+  "${fixed[@]}" "$SCRATCH/$name/tests/native/core_tests"
+done
+
+for variant in "g++ OFF static" "clang++ ON shared"; do
+  read -r compiler shared name <<<"$variant"
+  prefix=$SCRATCH/$name-install
+  build "$name" . -DCMAKE_CXX_COMPILER="$compiler" -DBUILD_SHARED_LIBS="$shared" -DCMAKE_INSTALL_LIBDIR=lib
+  cmake --install "$SCRATCH/$name" --prefix "$prefix" >/dev/null
+  build "$name-examples" examples/native -DCMAKE_PREFIX_PATH="$prefix"
+  for example in particle_filter quadrature scenarios; do "$SCRATCH/$name-examples/$example"; done
+
+  read -ra flags < <(PKG_CONFIG_PATH=$prefix/lib/pkgconfig pkg-config --cflags --libs subgqmc)
+  cc -std=c99 -Wall -Wextra -pedantic -Werror examples/native/quadrature.c "${flags[@]}" -lm -o "$SCRATCH/by-pkg-config"
+  LD_LIBRARY_PATH=$prefix/lib "$SCRATCH/by-pkg-config"
+done
+
+build subdirectory examples/native -DSUBGQMC_SOURCE="$PWD" -DCMAKE_Fortran_FLAGS="-std=f2008 -fcheck=all"
+"$SCRATCH/subdirectory/scenarios"

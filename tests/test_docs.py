@@ -1,0 +1,81 @@
+"""Every code sample runs: in the docstrings, in the manual and under examples/."""
+
+import doctest
+import importlib
+import os
+import pkgutil
+import re
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import subgqmc as sq
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MODULES = [module.name for module in pkgutil.walk_packages(sq.__path__, "subgqmc.")]
+
+
+def blocks(page, language):
+    return re.findall(
+        rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE
+    )
+
+
+@pytest.fixture(autouse=True)
+def _scratch_folder_and_no_screen(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+
+
+def test_docstring_examples():
+    modules = map(importlib.import_module, MODULES)
+    results = [doctest.testmod(module, extraglobs={"np": np, "sq": sq}) for module in modules]
+    assert sum(result.failed for result in results) == 0
+    assert sum(result.attempted for result in results) > 50
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
+def test_samples_in_the_manual(page):
+    """A page's Python runs as one script, and then its `subgqmc` commands, in the same folder."""
+    exec("".join(blocks(page, "python")), {"__name__": "manual"})
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    for commands in blocks(page, "sh"):
+        if commands.startswith("subgqmc "):
+            subprocess.run(["sh", "-ec", commands], check=True, env={**os.environ, "PATH": path})
+
+
+@pytest.mark.parametrize("language", ["c", "cpp", "fortran", "cmake"])
+def test_native_samples_are_excerpts_of_the_examples(language):
+    """CI builds and runs the examples."""
+    examples = [
+        " ".join(path.read_text().split())
+        for path in (ROOT / "examples/native").iterdir()
+        if path.is_file()
+    ]
+    samples = [" ".join(block.split()) for page in PAGES for block in blocks(page, language)]
+    assert samples
+    for sample in samples:
+        assert any(sample in example for example in examples), sample
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_and_named_tests_exist(page):
+    text = page.read_text("utf-8")
+    for target in re.findall(r"\]\((?!https:)([^)#]+)", text):
+        assert (page.parent / target).exists(), target
+    suite = "".join(path.read_text("utf-8") for path in (ROOT / "tests").glob("*.py"))
+    for name in re.findall(r"`(test_\w+)`", text):
+        assert f"def {name}(" in suite
+
+
+@pytest.mark.parametrize(
+    "script", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.name
+)
+def test_examples(script, capsys):
+    runpy.run_path(str(script), run_name="__main__")  # each checks its own result
+    assert capsys.readouterr().out
