@@ -93,6 +93,12 @@ BoxFamily BoxFamily::truncated(std::span<const double> importance, unsigned dept
   return family;
 }
 
+BoxFamily BoxFamily::margins() const {
+  BoxFamily family = *this;
+  std::erase_if(family.grids, [](const Grid& grid) { return grid.parent != 0; });
+  return family;
+}
+
 double BoxFamily::squared_norm() const {
   double sum = 0;
   for (const Grid& grid : grids) sum += grid.weight;

@@ -30,6 +30,9 @@ struct BoxFamily {
   static BoxFamily truncated(std::span<const double> importance, unsigned depth,
                              std::size_t budget);
 
+  // The grids that cut one axis only.
+  BoxFamily margins() const;
+
   // Of one point's vector, in which a box of weight u has the entry sqrt(u).
   double squared_norm() const;
 };

@@ -37,18 +37,23 @@ struct PaperHalver {
   }
 };
 
+// The last halving balances the whole family. The earlier ones count for less, and what a coin
+// would lose there is mostly in the margins, so they balance only those.
 struct BoxHalver {
   const BoxFamily& family;
+  const BoxFamily& margins;
+  std::size_t last_size;  // the most items in a last halving
   const Kernels& simd;
   const double* points;
-  double threshold;  // in units of the largest |v|^2
+  double threshold;  // in units of the whole family's largest |v|^2
   int depth;
 
   void colour(std::span<const Index> items, Stream rng, const Job& job,
               std::span<Sign> signs) const {
     if (items.empty()) return;
-    PackedBoxes space(family, simd, points, items);
-    walk_pairs(space, threshold * 2 * family.squared_norm(), rng, signs, family.grids.size(), job);
+    const BoxFamily& boxes = items.size() <= last_size ? family : margins;
+    PackedBoxes space(boxes, simd, points, items);
+    walk_pairs(space, threshold * 2 * family.squared_norm(), rng, signs, boxes.grids.size(), job);
   }
 };
 

@@ -81,6 +81,7 @@ void CubePlan::plan_boxes(unsigned depth) {
   if (depth == 0) depth = static_cast<unsigned>(std::clamp(levels, 1, int{kPackedBits}));
   const std::size_t budget = std::clamp<std::size_t>(16 * d, 64, 256);
   family_ = BoxFamily::truncated(importance_, depth, budget);
+  margins_ = family_.margins();
   effort_.depth = d <= 2 ? 3 : 4;
   // c is three boxes' weight. A greedier walk is worse than Monte Carlo at frequencies near n.
   if (threshold_ == 0) threshold_ = 3 * BoxFamily::kUnitWeight / (2 * family_.squared_norm());

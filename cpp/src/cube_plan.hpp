@@ -40,7 +40,7 @@ class CubePlan {
       for (std::uint64_t& digits : shift) digits = rng.bits();
       use(PaperHalver{family_, shift, points, threshold_, 0.01 / static_cast<double>(sets_)});
     } else if (method_ == Method::boxes) {
-      use(BoxHalver{family_, simd_, points, threshold_, effort_.depth});
+      use(BoxHalver{family_, margins_, 3 * n_, simd_, points, threshold_, effort_.depth});
     } else {
       const CubeKernel kernel{axes_, simd_, points};
       use(GramHalver(kernel, threshold_, effort_));
@@ -57,7 +57,7 @@ class CubePlan {
   double threshold_;
   std::vector<double> importance_;
   const Kernels& simd_;
-  BoxFamily family_;
+  BoxFamily family_, margins_;
   std::vector<CubeAxis> axes_;
   GramEffort effort_{};
 };

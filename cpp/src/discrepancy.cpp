@@ -80,7 +80,8 @@ class CornerSearch {
   }
 
   void count(std::size_t steps) {
-    if ((since_poll_ += steps + 8) < (1U << 20)) return;
+    since_poll_ += steps + 8;
+    if (since_poll_ < (1U << 20)) return;
     since_poll_ = 0;
     job_.poll();
   }
@@ -125,7 +126,8 @@ class DyadicSearch {
 
  private:
   void spend(std::size_t visits) {
-    if ((since_poll_ += visits + 4) < (1U << 18)) return;
+    since_poll_ += visits + 4;
+    if (since_poll_ < (1U << 18)) return;
     budget_ -= static_cast<double>(since_poll_);
     since_poll_ = 0;
     require(budget_ > 0,

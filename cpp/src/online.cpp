@@ -21,8 +21,14 @@ constexpr std::size_t kMaxCandidates = 4096;
 BoxFamily family_after(std::size_t points, std::span<const double> importance) {
   // Finer boxes than these add cache misses and little accuracy.
   const int bits = ceil_log2(points + 1);
-  const int depth = std::clamp(bits - 2, 1, bits / 2 + 5);
-  return BoxFamily::truncated(importance, static_cast<unsigned>(depth), kBudget);
+  const int depth = std::clamp(bits, 1, bits / 2 + 5);
+  BoxFamily family = BoxFamily::truncated(importance, static_cast<unsigned>(depth), kBudget);
+  // No pairing looks after the large boxes here, so they weigh more.
+  for (Grid& grid : family.grids) {
+    grid.weight *= 64;
+    for (unsigned bit = 0; bit < grid.bits; ++bit) grid.weight -= grid.weight / 5;
+  }
+  return family;
 }
 
 class Crowding {

@@ -153,8 +153,8 @@ std::vector<Index> split_with(const Kernels& simd) {
   std::vector<Index> items = first_indices(1000);
   Job::run(with(1), [&](Job job) {
     const BoxFamily family = BoxFamily::truncated(importance, 7, 200);
-    split_items(BoxHalver{family, simd, points.data(), 0.01, 3}, std::span(items), sizes, Stream(1),
-                job);
+    split_items(BoxHalver{family, family.margins(), 500, simd, points.data(), 0.01, 3},
+                std::span(items), sizes, Stream(1), job);
     const std::vector<CubeAxis> axes = cube_axes(importance);
     const CubeKernel kernel{axes, simd, points.data()};
     split_items(GramHalver(kernel, 0.01, {3, 256, 1, 512, 4, 2}), std::span(items), sizes,

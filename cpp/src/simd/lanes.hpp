@@ -147,7 +147,7 @@ Partner best_partner(const float* ours, const float* theirs, const float* diagon
   return best;
 }
 
-constexpr Kernels kernels_named(const char* name) {
+constexpr Kernels kernels_named(const char* name) noexcept {
   return {name, name_boxes, cube_row, data_row, add_difference, best_partner};
 }
 
