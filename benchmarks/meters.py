@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import statistics
 import subprocess
 import sys
 import timeit
@@ -19,8 +20,10 @@ print(time.perf_counter() - start, status("VmHWM") - before, result.nbytes)
 """
 
 
-def best_seconds(call: Callable[[], object], runs: int = 9) -> float:
-    return min(timeit.repeat(call, number=1, repeat=runs))
+def median_seconds(*calls: Callable[[], object], runs: int = 15) -> list[float]:
+    """Takes the calls in turn, so that a change in the machine's speed reaches them all."""
+    rounds = [[timeit.timeit(call, number=1) for call in calls] for _ in range(runs)]
+    return [statistics.median(times) for times in zip(*rounds, strict=True)]
 
 
 def in_new_process(call: str, setup: str = "") -> tuple[float, float, float]:

@@ -16,7 +16,7 @@ import numpy as np
 from scipy.stats import qmc
 
 import subgqmc as sq
-from meters import best_seconds, in_new_process
+from meters import in_new_process, median_seconds
 from pages import machine, publish, table
 
 PAGE = "performance.md"
@@ -49,12 +49,12 @@ def sobol(n: int, d: int) -> object:
 
 def throughput() -> Iterator[list[object]]:
     for d in (2, 4):
-        stream = best_seconds(partial(sobol, 2**20, d))
-        fill = best_seconds(partial(np.random.default_rng(0).random, (2**20, d)))
+        peers = partial(sobol, 2**20, d), partial(np.random.default_rng(0).random, (2**20, d))
+        ours = [partial(sq.transference, 1024, d, workers=workers) for workers in (1, 2)]
         for name in instruction_sets():
-            for workers in (1, 2):
-                ours = best_seconds(partial(sq.transference, 1024, d, workers=workers))
-                yield [d, name, workers, 1e3 * ours, ours / stream, ours / fill]
+            stream, fill, *times = median_seconds(*peers, *ours)
+            for workers, time in enumerate(times, start=1):
+                yield [d, name, workers, 1e3 * time, time / stream, time / fill, times[0] / time]
 
 
 def single_sets() -> Iterator[list[object]]:
@@ -68,9 +68,10 @@ def single_sets() -> Iterator[list[object]]:
         (1000, 4, "online"),
         (1000, 4, "lattice"),
     ]:
-        peer = best_seconds(partial(sobol, 1 << (n - 1).bit_length(), d), 20)
-        call = partial(sq.sample, n, d, pool=pool, workers=1)
-        yield [f"{n:,}", d, pool, *(best_seconds(call, 5) / peer for _ in instruction_sets())]
+        ours = partial(sq.sample, n, d, pool=pool, workers=1)
+        peer = partial(sobol, 1 << (n - 1).bit_length(), d)
+        ratios = [np.divide(*median_seconds(ours, peer)).item() for _ in instruction_sets()]
+        yield [f"{n:,}", d, pool, *ratios]
 
 
 def scaling() -> Iterator[list[object]]:
@@ -113,7 +114,7 @@ def profile(call: str, repeats: int) -> Counter[str]:
 
 def main() -> None:
     publish(PAGE, "machine", machine())
-    header = ["d", "kernels", "workers", "ms", "× Sobol' stream", "× uniform fill"]
+    header = ["d", "kernels", "workers", "ms", "× Sobol' stream", "× uniform fill", "speed-up"]
     publish(PAGE, "throughput", table(header, throughput()))
     publish(PAGE, "single", table(["n", "d", "pool", *instruction_sets()], single_sets()))
     publish(
