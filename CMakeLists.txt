@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.21...4.0)
 project(subgqmc VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "Quasi-Monte Carlo by subgaussian transference")
 
-option(SUBGQMC_PYTHON "Build the Python extension in place of the library" ${SKBUILD})
+option(SUBGQMC_PYTHON "Build the Python extension in place of the library" OFF)
 option(SUBGQMC_TESTS "Build the core's tests" OFF)
 option(SUBGQMC_WERROR "Treat warnings as errors" OFF)
 
@@ -34,7 +34,8 @@ add_library(subgqmc
   cpp/src/box_family.cpp cpp/src/c_interface.cpp cpp/src/cube_plan.cpp cpp/src/data.cpp
   cpp/src/data_features.cpp cpp/src/discrepancy.cpp cpp/src/job.cpp cpp/src/lattice.cpp
   cpp/src/limits.cpp cpp/src/online.cpp cpp/src/ordered_pool.cpp cpp/src/sample.cpp
-  cpp/src/scramble.cpp cpp/src/sobol.cpp cpp/src/table.cpp cpp/src/transference.cpp cpp/src/simd/dispatch.cpp cpp/src/simd/portable.cpp)
+  cpp/src/scramble.cpp cpp/src/sobol.cpp cpp/src/table.cpp cpp/src/transference.cpp
+  cpp/src/simd/dispatch.cpp cpp/src/simd/portable.cpp)
 add_library(subgqmc::subgqmc ALIAS subgqmc)
 subgqmc_use_core_settings(subgqmc)
 target_include_directories(subgqmc PUBLIC
