@@ -2,7 +2,7 @@
 
 build() {  # name, source folder, CMake options
   echo "-- $1"
-  cmake -S "$2" -B "$SCRATCH/$1" -G Ninja -DSUBGQMC_WERROR=ON --no-warn-unused-cli "${@:3}" >/dev/null
+  cmake -S "$2" -B "$SCRATCH/$1" -G Ninja -DCMAKE_UNITY_BUILD=ON "${@:3}" >/dev/null
   cmake --build "$SCRATCH/$1" --parallel "$(nproc)" -- --quiet
 }
 
@@ -19,7 +19,8 @@ done
 for variant in "g++ OFF static" "clang++ ON shared"; do
   read -r compiler shared name <<<"$variant"
   prefix=$SCRATCH/$name-install
-  build "$name" . -DCMAKE_CXX_COMPILER="$compiler" -DBUILD_SHARED_LIBS="$shared" -DCMAKE_INSTALL_LIBDIR=lib
+  build "$name" . -DCMAKE_CXX_COMPILER="$compiler" -DBUILD_SHARED_LIBS="$shared" \
+    -DSUBGQMC_WERROR=ON -DCMAKE_INSTALL_LIBDIR=lib
   cmake --install "$SCRATCH/$name" --prefix "$prefix" >/dev/null
   build "$name-examples" examples/native -DCMAKE_PREFIX_PATH="$prefix"
   for example in particle_filter quadrature scenarios; do "$SCRATCH/$name-examples/$example"; done

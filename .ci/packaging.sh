@@ -1,7 +1,7 @@
 # The sdist, the wheel built from it and a git URL each install into a clean environment outside the
 # checkout, and run the demo. The git URL gives the last commit.
 checkout=$PWD
-python -m build --sdist --outdir "$SCRATCH/dist" . >/dev/null
+python -m build --quiet --sdist --outdir "$SCRATCH/dist" . >/dev/null
 cd "$SCRATCH"
 
 install_and_demo() {  # name, arguments of pip install
@@ -19,6 +19,6 @@ wheel/bin/python -m pytest -p no:cacheprovider "$checkout"/tests/test_{walk,samp
   -k "not (coverage or unbiased_on or against_scrambled)"
 
 # These two check the packaging, so they skip the optimiser.
-export SKBUILD_CMAKE_BUILD_TYPE=None
+export SKBUILD_CMAKE_BUILD_TYPE=None CMAKE_ARGS=-DCMAKE_UNITY_BUILD=ON
 install_and_demo sdist --no-cache-dir dist/subgqmc-*.tar.gz
 install_and_demo git --no-cache-dir "git+file://$checkout"
