@@ -82,7 +82,10 @@ def test_the_chosen_scramble_keeps_the_net():
         assert sorted(column << (8 - a) | row) == list(range(256))
 
 
-@pytest.mark.parametrize(("n", "d", "least"), [(300, 8, 0.9), (1000, 10, 1.2), (512, 7, 2)])
+@pytest.mark.parametrize(
+    ("n", "d", "least"),
+    [(300, 8, 0.9), (1000, 10, 1.2), (512, 7, 2), (192, 2, 2), (640, 3, 2), (264, 4, 1.5)],
+)
 def test_nearly_additive_functions_against_scrambled_sobol(n, d, least):
     ours, peer = (
         (1 + 0.3 * np.sqrt(0.5 + sq.analysis.point_sets(method, n, d, 400, rng=0)))

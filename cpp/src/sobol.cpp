@@ -27,13 +27,24 @@ struct Layout {
   std::size_t judged() const { return whole > 0 ? whole : end; }
 };
 
+bool is_small_part(std::size_t ragged, std::size_t n) { return 8 * ragged <= n; }
+
+// The first n points are one aligned block for each binary digit of n, and the smallest block makes
+// most of the error on a smooth margin. From these sizes up it beats a balanced set there, and so
+// does a ragged end that is itself one block.
+bool blocks_suffice(std::size_t n, std::size_t ragged, std::ptrdiff_t axes) {
+  if (std::has_single_bit(ragged) && (axes <= 2 || ragged >= 8)) return true;
+  const std::size_t enough = axes <= 2 ? 64 : axes == 3 ? 16 : 8;
+  return n % (is_small_part(ragged, n) ? 2 * enough : enough) == 0;
+}
+
 Layout layout_for(std::size_t n, std::span<const double> importance, Method method) {
   const auto axes = std::ranges::count_if(importance, [](double share) { return share > 0; });
   // With more axes, a balanced set gains on interactions less than it loses on the margins.
   if (axes > 4 || std::has_single_bit(n)) return {n, 0, n, n};
   const std::size_t whole = axes <= 2 ? n / 1024 * 1024 : (n + 128) / 256 * 256;
   const std::size_t ragged = std::max(whole, n) - std::min(whole, n);
-  if (ragged == 0 || (axes <= 2 && std::has_single_bit(ragged))) return {n, 0, n, n};
+  if (blocks_suffice(n, ragged, axes)) return {n, 0, n, n};
   const std::size_t room = whole > n ? std::min<std::size_t>(whole, 1024) : 1024;
   std::size_t sets = std::clamp<std::size_t>(room / ragged, axes <= 2 ? 4 : 2, 64);
   if (method == Method::paper) sets = std::bit_floor(sets);
@@ -50,7 +61,7 @@ std::vector<Index> kept_of(const CubePlan& plan, const Layout& layout, std::size
   // also resonate at some frequencies, so that start is only for a small part of the set.
   plan.with_halver(pool, rng.fork(), [&]<class Halver>(const Halver& halver) {
     if constexpr (Swapper<Halver>) {
-      if (8 * layout.ragged > n) return;
+      if (!is_small_part(layout.ragged, n)) return;
       chosen = all;
       halver.swap(chosen, layout.sets(), rng.fork(), job);
       chosen.resize(layout.ragged);

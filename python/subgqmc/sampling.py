@@ -222,7 +222,7 @@ def sample(  # type: ignore[misc]
         Draw this many independent sets, in parallel.
     pool : {"sobol", "iid", "online", "lattice"} or array_like of shape (size, d)
         "sobol" takes scrambled Sobol' points, with the best of several scrambles, and for d <= 4
-        balances the part that a power of two leaves over. "iid" is one branch of `transference`.
+        balances the ragged end where that helps. "iid" is one branch of `transference`.
         "online" makes each point the best of a few random candidates, and a longer run extends a
         shorter one. "lattice" is the classical shifted, tent-folded rank-1 lattice: the best for
         smooth integrands, but far worse than Monte Carlo at some frequencies. An array is a pool
