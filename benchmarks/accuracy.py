@@ -19,6 +19,7 @@ from subgqmc import analysis, integrands
 PAGE, SEED = "accuracy.md", 2408
 METHODS = [method for method in analysis.available_methods() if method != "monte-carlo"]
 CASES = [(1, 250), (2, 256), (2, 1000), (4, 1000), (4, 1024), (8, 300), (32, 1000)]
+ADDITIVE_CASES = [(2, 1000), (3, 1000), (4, 1000), (4, 2000), (8, 300), (32, 1000)]
 
 
 @functools.cache
@@ -80,20 +81,25 @@ def additive_models() -> Iterator[list[object]]:
         inputs = [law.ppf(u[..., j]) for j, law in enumerate(borehole["INPUTS"].values())]
         return borehole["flow"](np.stack(inputs, axis=-1)).T
 
+    def ishigami(u: np.ndarray) -> np.ndarray:
+        x, y, z = np.moveaxis(np.pi * (2 * u - 1), -1, 0)
+        return np.sin(x) * (1 + z**4 / 10) + 7 * np.sin(y) ** 2
+
     models = {
         "product of 1 + √(x + ½) / 4": lambda x: (1 + np.sqrt(x + 0.5) / 4).prod(axis=-1),
         "sum of exp x": lambda x: np.exp(x).sum(axis=-1),
         "sum of sin 7x": lambda x: np.sin(7 * x).sum(axis=-1),
         "sum of sin 12x": lambda x: np.sin(12 * x).sum(axis=-1),
         "sum of steps at 0.37": lambda x: (x < 0.37).sum(axis=-1),
+        "Ishigami": ishigami,
         "borehole": flow,
     }
     for name, f in models.items():
         yield [name] + [
             error(f, sets_of("sobol", n, d)) / error(f, sets_of("sample", n, d))
-            if f is not flow or d == 8
+            if d == {flow: 8, ishigami: 3}.get(f, d)
             else ""
-            for d, n in [(2, 1000), (4, 1000), (8, 300), (32, 1000)]
+            for d, n in ADDITIVE_CASES
         ]
 
 
@@ -168,7 +174,7 @@ def main() -> None:
         [d, n, *(gains_of("sample", n, d) / gains_of("sobol", n, d)).tolist()] for d, n in CASES
     )
     publish(PAGE, "families", table(["d", "n", *integrands.GENZ], rows))
-    header = ["f", "d = 2, n = 1000", "d = 4, n = 1000", "d = 8, n = 300", "d = 32, n = 1000"]
+    header = ["f", *(f"d = {d}, n = {n}" for d, n in ADDITIVE_CASES)]
     publish(PAGE, "additive", table(header, additive_models()))
     publish(PAGE, "methods", table(["method", "d = 1", "d = 2", "d = 8"], walk_methods()))
     publish(PAGE, "online", table(["candidates", "gain"], online_candidates()))
