@@ -35,10 +35,8 @@ def test_thin_includes_each_row_with_probability_n_over_rows(rows, n, rng):
 def test_thin_is_unbiased_through_its_coarse_stages(rng):
     data = rng.lognormal(size=2501)
     chosen = np.concatenate([sq.thin(data, 1, rng=i, workers=1) for i in range(1500)])
-    assert (
-        stats.chisquare(np.bincount(stats.rankdata(data, "ordinal")[chosen] * 20 // 2502)).pvalue
-        > 1e-3
-    )
+    ranks = data.argsort().argsort()[chosen]
+    assert stats.chisquare(np.bincount(ranks * 20 // len(data))).pvalue > 1e-3
 
 
 @pytest.mark.parametrize("n", [1, 4, 11, 40])
