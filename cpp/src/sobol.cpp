@@ -44,7 +44,7 @@ Layout layout_for(std::size_t n, std::span<const double> importance, Method meth
   if (axes > 4 || std::has_single_bit(n)) return {n, 0, n, n};
   const std::size_t whole = axes <= 2 ? n / 1024 * 1024 : (n + 128) / 256 * 256;
   const std::size_t ragged = std::max(whole, n) - std::min(whole, n);
-  if (blocks_suffice(n, ragged, axes)) return {n, 0, n, n};
+  if (ragged == 0 || blocks_suffice(n, ragged, axes)) return {n, 0, n, n};
   const std::size_t room = whole > n ? std::min<std::size_t>(whole, 1024) : 1024;
   std::size_t sets = std::clamp<std::size_t>(room / ragged, axes <= 2 ? 4 : 2, 64);
   if (method == Method::paper) sets = std::bit_floor(sets);
