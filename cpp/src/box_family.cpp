@@ -37,7 +37,7 @@ class Refiner {
     std::vector<Lineage> found;
     for (std::size_t g = first; g < grids.size() && found.size() <= budget; ++g) {
       const Lineage& parent = grids[g];
-      for (std::size_t k = parent.next_axis; k < axes_.size(); ++k) {
+      for (std::size_t k = parent.next_axis; k < axes_.size() && found.size() <= budget; ++k) {
         const double importance = importance_[axes_[k]];
         const unsigned cost = parent.cost + handicap(importance);
         if (cost >= limit) break;
