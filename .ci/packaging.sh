@@ -7,18 +7,20 @@ cd "$SCRATCH"
 install_and_demo() {  # name, arguments of pip install
   echo "-- $1"
   python -m venv --without-pip "$1"
-  pip --python "$1/bin/python" install --quiet --no-compile "${@:2}"
+  pip --python "$1/bin/python" install --quiet "${@:2}"
   "$1/bin/subgqmc" demo -n 100 --seed 0
 }
 
+# Installing the sdist builds its wheel, which pip leaves in the cache for the next step.
+export CMAKE_ARGS=-DCMAKE_UNITY_BUILD=ON
+install_and_demo sdist --cache-dir "$SCRATCH/cache" dist/subgqmc-*.tar.gz
+
 # The wheel also meets the oldest NumPy and SciPy that the metadata admits.
-pip wheel --quiet --no-deps --wheel-dir dist dist/subgqmc-*.tar.gz
+cp "$(pip cache --cache-dir "$SCRATCH/cache" list subgqmc --format abspath)" dist
 oldest=$(sed -n 's/^dependencies = //p' "$checkout/pyproject.toml" | tr -d '[]",' | sed 's/>=/==/g')
 install_and_demo wheel dist/subgqmc-*.whl $oldest pytest hypothesis
 wheel/bin/python -m pytest -p no:cacheprovider "$checkout"/tests/test_{walk,sample,estimator,variation,analysis,cli}.py \
   -k "not (coverage or unbiased_on or against_scrambled)"
 
-# These two check the packaging, so they skip the optimiser.
-export SKBUILD_CMAKE_BUILD_TYPE=None CMAKE_ARGS=-DCMAKE_UNITY_BUILD=ON
-install_and_demo sdist --no-cache-dir dist/subgqmc-*.tar.gz
-install_and_demo git --no-cache-dir "git+file://$checkout"
+# This one checks the packaging alone, so it skips the optimiser.
+SKBUILD_CMAKE_BUILD_TYPE=None install_and_demo git --no-cache-dir "git+file://$checkout"
