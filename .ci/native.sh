@@ -16,11 +16,12 @@ for sanitizers in address,undefined,float-cast-overflow thread; do
   "${fixed[@]}" "$SCRATCH/$name/tests/native/core_tests"
 done
 
-for variant in "g++ OFF static" "clang++ ON shared"; do
-  read -r compiler shared name <<<"$variant"
+# The tests have an optimised GCC build of their own.
+for variant in "g++ None OFF static" "clang++ Release ON shared"; do
+  read -r compiler build_type shared name <<<"$variant"
   prefix=$SCRATCH/$name-install
   build "$name" . -DCMAKE_CXX_COMPILER="$compiler" -DBUILD_SHARED_LIBS="$shared" \
-    -DSUBGQMC_WERROR=ON -DCMAKE_INSTALL_LIBDIR=lib
+    -DCMAKE_BUILD_TYPE="$build_type" -DSUBGQMC_WERROR=ON -DCMAKE_INSTALL_LIBDIR=lib
   cmake --install "$SCRATCH/$name" --prefix "$prefix" >/dev/null
   build "$name-examples" examples/native -DCMAKE_PREFIX_PATH="$prefix"
   for example in particle_filter quadrature scenarios; do "$SCRATCH/$name-examples/$example"; done

@@ -11,9 +11,11 @@ install_and_demo() {  # name, arguments of pip install
   "$1/bin/subgqmc" demo -n 100 --seed 0
 }
 
+# These builds check the packaging, so they optimise only as far as their runs need.
+export CMAKE_ARGS=-DCMAKE_UNITY_BUILD=ON SKBUILD_CMAKE_BUILD_TYPE=None
+
 # Installing the sdist builds its wheel, which pip leaves in the cache for the next step.
-export CMAKE_ARGS=-DCMAKE_UNITY_BUILD=ON
-install_and_demo sdist --cache-dir "$SCRATCH/cache" dist/subgqmc-*.tar.gz
+CXXFLAGS=-O1 install_and_demo sdist --cache-dir "$SCRATCH/cache" dist/subgqmc-*.tar.gz
 
 # The wheel also meets the oldest NumPy and SciPy that the metadata admits.
 cp "$(pip cache --cache-dir "$SCRATCH/cache" list subgqmc --format abspath)" dist
@@ -22,5 +24,4 @@ install_and_demo wheel dist/subgqmc-*.whl $oldest pytest hypothesis
 wheel/bin/python -m pytest -p no:cacheprovider "$checkout"/tests/test_{walk,sample,estimator,variation,analysis,cli}.py \
   -k "not (coverage or unbiased_on or against_scrambled)"
 
-# This one checks the packaging alone, so it skips the optimiser.
-SKBUILD_CMAKE_BUILD_TYPE=None install_and_demo git --no-cache-dir "git+file://$checkout"
+install_and_demo git --no-cache-dir "git+file://$checkout"
