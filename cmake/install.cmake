@@ -6,6 +6,8 @@ set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/subgqmc)
 install(TARGETS subgqmc EXPORT subgqmcTargets)
 install(DIRECTORY cpp/include/subgqmc TYPE INCLUDE)
 install(FILES cpp/fortran/subgqmc.f90 DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/subgqmc)
+install(FILES LICENSE TYPE DOC)
+install(FILES cpp/src/rules/joe_kuo/LICENSE TYPE DOC RENAME LICENSE.joe-kuo)
 install(EXPORT subgqmcTargets NAMESPACE subgqmc:: DESTINATION ${package_dir})
 configure_package_config_file(cmake/subgqmcConfig.cmake.in subgqmcConfig.cmake
   INSTALL_DESTINATION ${package_dir} PATH_VARS CMAKE_INSTALL_INCLUDEDIR)

@@ -214,7 +214,8 @@ def test_c_and_python_agree():
 
     call("transference", sq.transference(37, 2, rng=7), 37, 2)
     call("points", sq.sample(50, 3, rng=7), 50, 3, None)
-    for name in ("lattice", "online"):
+    call("points", sq.sample(64, 3, rng=7), 64, 3, None)
+    for name in ("lattice", "online", "sobol", "sequence"):
         call("points", sq.sample(50, 3, pool=name, rng=7), 50, 3, np.array(name + "\0", "S10"))
     call("sample", sq.sample(50, 3, pool="iid", rng=7), 50, 3, None, 0)
     call("sample", sq.sample(50, 3, pool=pool, rng=7), 50, 3, pool, 400)

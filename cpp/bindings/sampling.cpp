@@ -3,6 +3,7 @@
 
 #include "bindings.hpp"
 #include "cube/partition.hpp"
+#include "rules/directions.hpp"
 #include "rules/pools.hpp"
 
 namespace subgqmc {
@@ -58,12 +59,19 @@ void bind_sampling(py::module_& module) {
   for (const Pool& pool : pools()) takes[py::str(pool.name)] = py::str(pool.takes).attr("split")();
   module.attr("POOLS") = takes;
 
-  using Directions = std::pair<Array<std::int64_t>, Array<std::int64_t>>;
+  module.attr("SOBOL_AXES") = kSobolAxes;
+  module.def("automatic_pool", &automatic_pool);
+  module.def("sobol_directions", [](std::size_t d) {
+    std::vector<DigitMap> directions;
+    for (const SobolAxis axis : SobolAxis::first(d))
+      directions.push_back(axis.directions(kSequenceDigits));
+    return directions;
+  });
+
   module.def(
       "sample",
       [](const std::string& pool, Array<double>& out, const PyOptions& call, std::size_t pool_size,
-         const std::optional<Array<double>>& points, std::size_t candidates, std::uint64_t first,
-         const std::optional<Directions>& table) {
+         const std::optional<Array<double>>& points, std::size_t candidates, std::uint64_t first) {
         Request request{extent(out, 0),
                         extent(out, 1),
                         extent(out, 2),
@@ -72,16 +80,10 @@ void bind_sampling(py::module_& module) {
                         points ? points->data() : nullptr,
                         candidates,
                         first};
-        if (table) {
-          const std::size_t axes = extent(table->first, 0);
-          request.table = {{table->first.data(), axes},
-                           {table->second.data(), axes * SobolTable::kWidth}};
-        }
         return call.run([&](const Options& with) { return sample_sets(pool, request, with); });
       },
       py::arg("pool"), py::arg("out").noconvert(), py::arg("options"), py::arg("pool_size") = 0,
-      py::arg("points") = py::none(), py::arg("candidates") = 0, py::arg("start") = 0,
-      py::arg("table") = py::none());
+      py::arg("points") = py::none(), py::arg("candidates") = 0, py::arg("start") = 0);
 }
 
 }  // namespace subgqmc

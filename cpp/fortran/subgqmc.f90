@@ -221,7 +221,7 @@ contains
     partition%handle = c_null_ptr
   end subroutine
 
-  ! points(d, n) receives one set from the named pool; by default "random-lattice".
+  ! points(d, n) receives one set from the named pool; by default "auto".
   integer function subgqmc_points(points, pool, options, report) result(status)
     real(c_double), intent(out), contiguous :: points(:, :)
     character(len=*), intent(in), optional :: pool

@@ -2,7 +2,6 @@
 // reach every entry point with several threads. The digest that they print is of the results, and
 // must be the same on every platform.
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
@@ -94,24 +93,12 @@ void test_samplers() {
   });
 }
 
-// The start of Joe and Kuo's table.
-constexpr std::array<std::int64_t, 5> kPolynomials{1, 3, 7, 11, 13};
-constexpr std::int64_t kInitial[5][SobolTable::kWidth]{{1}, {1}, {1, 3}, {1, 3, 1}, {1, 1, 1}};
-
 void test_pools() {
-  std::vector<std::int64_t> initial;
-  for (const auto& row : kInitial) initial.insert(initial.end(), std::begin(row), std::end(row));
   for (const char* pool : {"random-lattice", "lattice", "online", "sobol", "sequence"}) {
     for (const std::size_t d : {1U, 2U, 3U, 5U}) {
       for (const std::size_t n : {1U, 45U, 250U, 260U}) {
         expect_points(2 * n * d, [&](double* out, unsigned workers) {
-          sample_sets(pool,
-                      {.sets = 2,
-                       .n = n,
-                       .d = d,
-                       .out = out,
-                       .candidates = 2,
-                       .table = {kPolynomials, initial}},
+          sample_sets(pool, {.sets = 2, .n = n, .d = d, .out = out, .candidates = 2},
                       with(workers));
         });
       }
@@ -321,8 +308,8 @@ void test_c_interface() {
   expect(subgqmc_sample(1U << 26, 100000, nullptr, 0, out.data(), nullptr, &report) ==
          SUBGQMC_OUT_OF_MEMORY);
   expect(subgqmc_points(9, 2, nullptr, out.data(), nullptr, nullptr) == SUBGQMC_OK);
-  expect(
-      refused(subgqmc_points(9, 2, "sobol", out.data(), nullptr, &report), "random-lattice, iid"));
+  expect(refused(subgqmc_points(9, 2, "halton", out.data(), nullptr, &report),
+                 "random-lattice, sobol"));
   subgqmc_partition* partition = nullptr;
   expect(refused(subgqmc_partition_create(9, 2, 0, &partition, nullptr, &report), "sets must") &&
          partition == nullptr);

@@ -181,6 +181,15 @@ def test_weights_choose_the_axes_that_the_lattice_favours():
     assert weighted < plain / 3
 
 
+def test_the_direction_numbers_are_those_that_scipy_has():
+    """The table's last initial number for an axis is its 18th."""
+    few, many = sq.sampling.sobol_sequence(1000, 50), sq._core.sobol_directions(21201)
+    assert np.array_equal(few, qmc.Sobol(50, scramble=False).random(1024)[:1000])
+    assert np.array_equal(
+        np.array(many, np.uint64)[:, :30] >> 34, qmc.Sobol(21201, scramble=False)._sv
+    )
+
+
 def test_the_sequence_extends_skips_and_is_scipys_net():
     long = sq.sample(1024, 6, pool="sequence", rng=3)
     assert np.array_equal(sq.sample(77, 6, pool="sequence", start=900, rng=3), long[900:977])

@@ -84,8 +84,9 @@ SUBGQMC_API size_t subgqmc_partition_block(const subgqmc_partition* partition);
 /* Takes null too. No draw may be under way. */
 SUBGQMC_API void subgqmc_partition_destroy(subgqmc_partition* partition);
 
-/* One unbiased set of n points, from the pool "random-lattice", "lattice", "online" or "iid". Null,
- * "" and "auto" mean the first. out holds n * d values. */
+/* One unbiased set of n points, from the pool "sobol", "random-lattice", "sequence", "lattice",
+ * "online" or "iid". Null, "" and "auto" mean the first where n is a power of two, and otherwise
+ * the second. out holds n * d values. */
 SUBGQMC_API int subgqmc_points(size_t n, size_t d, const char* pool, double* out,
                                const subgqmc_options* options, subgqmc_report* report);
 

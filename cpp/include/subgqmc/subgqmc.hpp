@@ -110,8 +110,9 @@ class SUBGQMC_API Partition {
   std::shared_ptr<const State> state_;
 };
 
-// One unbiased set of n points, from the pool "random-lattice", "lattice", "online" or "iid".
-// "auto" and "" mean the first. out holds n * d values.
+// One unbiased set of n points, from the pool "sobol", "random-lattice", "sequence", "lattice",
+// "online" or "iid". "auto" and "" mean the first where n is a power of two, and otherwise the
+// second. out holds n * d values.
 SUBGQMC_API Report points(std::size_t n, std::size_t d, double* out, std::string_view pool = "auto",
                           const Options& options = {});
 

@@ -12,12 +12,6 @@
 
 namespace subgqmc {
 
-// Joe and Kuo's table: for each axis a primitive polynomial, and kWidth initial numbers.
-struct SobolTable {
-  static constexpr std::size_t kWidth = 18;
-  std::span<const std::int64_t> polynomials, initial;
-};
-
 struct Request {
   std::size_t sets, n, d;
   double* out;
@@ -27,7 +21,6 @@ struct Request {
   const double* points = nullptr;  // pool_size of the caller's
   std::size_t candidates = 0;
   std::uint64_t first = 0;  // the position in a sequence to start from
-  SobolTable table = {};
 
   // Calls fill(rng, job, out) for each set, with a stream of its own.
   template <class Fill>

@@ -1,10 +1,12 @@
 #include "rules/pools.hpp"
 
 #include <array>
+#include <bit>
 #include <string>
 
 #include "cube/branch.hpp"
 #include "cube/online.hpp"
+#include "rules/directions.hpp"
 #include "rules/lattice.hpp"
 #include "rules/sobol.hpp"
 
@@ -13,8 +15,8 @@ namespace {
 
 constexpr std::array<Pool, 7> kPools{{
     {"random-lattice", random_lattice_sets, ""},
-    {"sobol", sobol_sets, "table method threshold depth"},
-    {"sequence", sequence_sets, "table start candidates"},
+    {"sobol", sobol_sets, "method threshold depth"},
+    {"sequence", sequence_sets, "start candidates"},
     {"iid", iid_sets, "pool_size method threshold depth"},
     {"online", online_sets, "candidates"},
     {"lattice", lattice_sets, ""},
@@ -29,13 +31,16 @@ bool takes(const Pool& pool, std::string_view option) {
 
 std::span<const Pool> pools() { return kPools; }
 
+std::string_view automatic_pool(std::size_t n, std::size_t d) {
+  return std::has_single_bit(n) && d <= kSobolAxes ? "sobol" : "random-lattice";
+}
+
 Report sample_sets(std::string_view name, const Request& request, const Options& options) {
   require(request.out != nullptr, "out must not be null");
   require_between("n", request.n, 1, kMaxRows);
   require_between("d", request.d, 1, kMaxDimension);
   std::string names;
   for (const Pool& pool : kPools) {
-    if (takes(pool, "table") && request.table.polynomials.size() < request.d) continue;
     if (takes(pool, "points") && request.points == nullptr) continue;
     if (pool.name == name) return pool.fill(request, options);
     names += std::string(names.empty() ? "" : ", ").append(pool.name);
@@ -51,7 +56,7 @@ Report sample(std::size_t n, std::size_t d, const double* pool, std::size_t pool
 
 Report points(std::size_t n, std::size_t d, double* out, std::string_view pool,
               const Options& options) {
-  return sample_sets(pool.empty() || pool == "auto" ? kPools[0].name : pool, {1, n, d, out},
+  return sample_sets(pool.empty() || pool == "auto" ? automatic_pool(n, d) : pool, {1, n, d, out},
                      options);
 }
 

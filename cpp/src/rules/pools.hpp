@@ -17,6 +17,9 @@ struct Pool {
 
 std::span<const Pool> pools();
 
+// Sobol' points where n is a power of two, and otherwise the random lattice.
+std::string_view automatic_pool(std::size_t n, std::size_t d);
+
 Report sample_sets(std::string_view pool, const Request& request, const Options& options);
 
 }  // namespace subgqmc

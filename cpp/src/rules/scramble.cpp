@@ -17,36 +17,14 @@ constexpr double kPointsACandidate = 64;
 constexpr double kScrambleBudget = 0x1p19;
 constexpr double kMostCandidates = 48;
 
-// A linear map on left-aligned binary digits: what each digit flips.
-using Columns = std::array<std::uint64_t, kSequenceDigits>;
-
-// Sobol's direction numbers for one axis.
-Columns directions(const SobolTable& table, std::size_t axis, std::size_t digits) {
-  const auto polynomial = static_cast<std::uint64_t>(table.polynomials[axis]);
-  const auto degree = static_cast<std::size_t>(ceil_log2(polynomial + 1) - 1);
-  Columns columns{};
-  for (std::size_t k = 0; k < digits; ++k) {
-    if (k < degree || degree == 0) {
-      const std::int64_t odd = degree == 0 ? 1 : table.initial[axis * SobolTable::kWidth + k];
-      columns[k] = static_cast<std::uint64_t>(odd) << (63 - k);
-      continue;
-    }
-    columns[k] = columns[k - degree] >> degree;
-    for (std::size_t back = 1; back <= degree; ++back) {
-      if ((polynomial >> (degree - back) & 1) != 0) columns[k] ^= columns[k - back];
-    }
-  }
-  return columns;
-}
-
 // A digit flips itself and a random choice of those after it.
-void draw_scramble(Columns& scramble, std::size_t begin, std::size_t end, Stream& rng) {
+void draw_scramble(DigitMap& scramble, std::size_t begin, std::size_t end, Stream& rng) {
   for (std::size_t i = begin; i < end; ++i)
     scramble[i] = (rng.bits() | std::uint64_t{1} << 63) >> i;
 }
 
-Columns composed(const Columns& scramble, const Columns& directions, std::size_t digits) {
-  Columns columns{};
+DigitMap composed(const DigitMap& scramble, const DigitMap& directions, std::size_t digits) {
+  DigitMap columns{};
   for (std::size_t k = 0; k < digits; ++k) {
     for (std::uint64_t rest = directions[k]; rest != 0; rest &= rest - 1) {
       columns[k] ^= scramble[static_cast<std::size_t>(63 - std::countr_zero(rest))];
@@ -88,17 +66,16 @@ double pairs_differing_by(std::size_t z, std::size_t n) {
 
 // An axis of the set: which of the table's axes it is, and under what scramble.
 struct Axis {
-  std::size_t source;
-  Columns scramble;
+  SobolAxis source;
+  DigitMap scramble;
 };
 
 // The mean square error is a sum over points z of (pairs differing by z) x (a factor for each
 // axis). With the other axes fixed, it is linear in one axis's kernel values.
 class Search {
  public:
-  Search(const SobolTable& table, const Criterion& criterion)
+  explicit Search(const Criterion& criterion)
       : kernel_(criterion.full_digits),
-        table_(table),
         digits_(static_cast<std::size_t>(ceil_log2(criterion.prefixes.back().size))),
         pairs_(std::size_t{1} << digits_),
         slopes_(pairs_.size()) {
@@ -145,8 +122,7 @@ class Search {
   // Calls visit(z, the kernel at point z) in Gray order, where each step flips one digit.
   template <class Visit>
   void for_each_point(const Axis& axis, const Visit& visit) const {
-    const Columns columns =
-        composed(axis.scramble, directions(table_, axis.source, digits_), digits_);
+    const DigitMap columns = composed(axis.scramble, axis.source.directions(digits_), digits_);
     std::uint64_t point = 0;
     for (std::size_t z = 1; z < pairs_.size(); ++z) {
       point ^= columns[static_cast<std::size_t>(std::countr_zero(z))];
@@ -161,18 +137,17 @@ class Search {
   }
 
   WalshKernel kernel_;
-  const SobolTable& table_;
   std::size_t digits_;
   std::vector<double> pairs_, terms_, slopes_;
 };
 
 }  // namespace
 
-Scramble::Scramble(const SobolTable& table, const Criterion& criterion, std::uint64_t end,
+Scramble::Scramble(const Criterion& criterion, std::uint64_t end,
                    std::span<const double> importance, Stream rng, const Job& job)
     : d_(importance.size()), shift_(d_) {
   const double total = std::accumulate(importance.begin(), importance.end(), 0.0);
-  Search search(table, criterion);
+  Search search(criterion);
   const double size = product(criterion.prefixes.back().size);
   const std::size_t candidates =
       criterion.candidates > 0
@@ -182,13 +157,13 @@ Scramble::Scramble(const SobolTable& table, const Criterion& criterion, std::uin
                          std::clamp(kScrambleBudget / product(size, d_), 4.0, kMostCandidates)));
   // Some pairs of the table's axes are poor at some sizes. To spread that thin, they are
   // dealt at random within each octave.
-  std::vector<Index> sources = first_indices(d_);
+  std::vector<SobolAxis> sources = SobolAxis::first(d_);
   for (std::size_t j = 2; j < d_; ++j) {
     const std::size_t octave = std::bit_floor(j);
     std::swap(sources[j], sources[octave + rng.below(j + 1 - octave)]);
   }
   const std::vector<Index> order = by_importance(first_indices(d_), importance);
-  std::vector<Axis> axes(d_);
+  std::vector<Axis> axes(d_, {sources[0], {}});
   for (std::size_t j = 0; j < d_; ++j) {
     axes[order[j]].source = sources[j];
     draw_scramble(axes[order[j]].scramble, 0, search.digits(), rng);
@@ -207,8 +182,7 @@ Scramble::Scramble(const SobolTable& table, const Criterion& criterion, std::uin
   for (std::size_t j = 0; j < d_; ++j) {
     Stream own = rng.child(j);
     draw_scramble(axes[j].scramble, search.digits(), digits, own);
-    const Columns columns =
-        composed(axes[j].scramble, directions(table, axes[j].source, digits), digits);
+    const DigitMap columns = composed(axes[j].scramble, axes[j].source.directions(digits), digits);
     Stream mixing = rng;
     for (std::size_t k = 0; k < digits; ++k) {
       const std::uint64_t top = std::uint64_t{1} << k;

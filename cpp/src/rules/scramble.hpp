@@ -12,12 +12,11 @@
 #include <span>
 #include <vector>
 
-#include "cube/request.hpp"
+#include "rules/directions.hpp"
+#include "runtime/job.hpp"
+#include "runtime/random.hpp"
 
 namespace subgqmc {
-
-// A position in the sequence has at most this many binary digits.
-inline constexpr int kSequenceDigits = 52;
 
 // A number of points from the start of the sequence, and how much their mean's variance counts.
 struct Prefix {
@@ -35,8 +34,8 @@ struct Criterion {
 class Scramble {
  public:
   // It serves the positions below `end`, and does not otherwise depend on `end`.
-  Scramble(const SobolTable& table, const Criterion& criterion, std::uint64_t end,
-           std::span<const double> importance, Stream rng, const Job& job);
+  Scramble(const Criterion& criterion, std::uint64_t end, std::span<const double> importance,
+           Stream rng, const Job& job);
 
   // Writes `count` points from position `first` on.
   void apply(std::uint64_t first, std::size_t count, const Job& job, double* out) const;

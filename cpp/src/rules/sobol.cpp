@@ -110,7 +110,7 @@ Report sobol_sets(const Request& request, const Options& options) {
   const Criterion criterion{{judged_part(layout.whole > 0 ? layout.whole : size)}, 1, 0};
   return request.fill_sets(options, [&](Stream rng, const Job& job, double* out) {
     if (d == 1 && !std::has_single_bit(n)) return stratify(n, rng, job, out);
-    const Scramble scramble(request.table, criterion, begin + size, importance, rng.fork(), job);
+    const Scramble scramble(criterion, begin + size, importance, rng.fork(), job);
     const double copying = product(begin) / product(begin + 100 * size);
     scramble.apply(0, begin, job.portion(copying), out);
     if (size > 0) {
@@ -138,7 +138,7 @@ Report sequence_sets(const Request& request, const Options& options) {
     judged.push_back({2 * judged.back().size, 6 * judged.back().weight});
   const Criterion criterion{judged, 2, request.candidates};
   return request.fill_sets(options, [&](Stream rng, const Job& job, double* out) {
-    Scramble(request.table, criterion, request.first + request.n, importance, rng, job)
+    Scramble(criterion, request.first + request.n, importance, rng, job)
         .apply(request.first, request.n, job, out);
   });
 }
