@@ -4,7 +4,7 @@ import re
 import sys
 from pathlib import Path
 
-LAYERS = ["runtime simd", "walk", "boxes kernel", "cube data discrepancy", "rules", "src"]
+LAYERS = ["runtime simd", "walk laws", "boxes kernel", "cube data discrepancy", "rules", "src"]
 DEPTH = {folder: depth for depth, layer in enumerate(LAYERS) for folder in layer.split()}
 
 wrong = [

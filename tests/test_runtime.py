@@ -86,6 +86,7 @@ def test_ctrl_c_stops_every_long_call_and_leaves_no_thread(python):
             lambda: discrepancy.dyadic(x.reshape(-1, 400)[:5000], max_cost=1e15),
             lambda: sq.integrate(lambda u: u[:, 0], 2, n=1000, replicates=10**5),
         ]
+        sq.integrate  # loading SciPy starts its own threads
         signal.signal(signal.SIGALRM, signal.default_int_handler)
         threads = len(os.listdir("/proc/self/task"))
         for call in calls:

@@ -7,6 +7,7 @@
 
 #include <cstddef>
 
+#include "laws/output.hpp"
 #include "runtime/job.hpp"
 #include "subgqmc/subgqmc.hpp"
 
@@ -19,6 +20,11 @@ using Array = py::array_t<T, py::array::c_style>;
 
 inline std::size_t extent(const py::array& array, py::ssize_t axis) {
   return static_cast<std::size_t>(array.shape(axis));
+}
+
+// `out` is C-contiguous, of float32 or float64.
+inline Output output_to(const Domain& domain, py::array& out) {
+  return {domain.map(), out.mutable_data(), out.itemsize() == 4 ? Precision::f32 : Precision::f64};
 }
 
 // Options whose progress callback is a Python callable, or None.
@@ -49,6 +55,7 @@ struct PyOptions {
   }
 };
 
+void bind_laws(py::module_& module);
 void bind_sampling(py::module_& module);
 void bind_data(py::module_& module);
 void bind_walk(py::module_& module);

@@ -34,6 +34,7 @@ PYBIND11_MODULE(_core, module) {
       .def_readonly("steps", &sq::Report::steps)
       .def_readonly("clipped", &sq::Report::clipped);
 
+  sq::bind_laws(module);
   sq::bind_sampling(module);
   sq::bind_data(module);
   sq::bind_walk(module);

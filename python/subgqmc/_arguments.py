@@ -20,12 +20,15 @@ Seed: TypeAlias = Any
 """Anything that `numpy.random.default_rng` accepts."""
 
 
+_INTEGERS = (int, numbers.Integral)  # the first is far quicker to test for
+
+
 class AccuracyWarning(UserWarning):
     """A result may be less accurate than was asked for, or than its error estimate says."""
 
 
 def integer(name: str, value: object, low: int = 1, high: int = _core.MAX_ROWS) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+    if isinstance(value, bool) or not isinstance(value, _INTEGERS):
         raise TypeError(f"{name} must be an integer, got {value!r}")
     if not low <= int(value) <= high:
         raise ValueError(f"{name} must be between {low} and {high}, got {value}")
@@ -121,7 +124,7 @@ def core_seed(rng: Seed) -> int:
 
 def thread_count(workers: object) -> int:
     """None and SciPy's -1 both mean every core that the process may use."""
-    if workers is None or (isinstance(workers, numbers.Integral) and int(workers) == -1):
+    if workers is None or (isinstance(workers, _INTEGERS) and int(workers) == -1):
         return _core.resolve_workers(0)
     return integer("workers", workers, high=_core.MAX_WORKERS)
 

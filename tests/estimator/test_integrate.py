@@ -153,7 +153,7 @@ def test_a_bad_integrand_is_explained(f, error, message):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"domain": [(1, 0)]}, "low < high"),
+        ({"domain": [(1, 0)]}, "low <= high"),
         ({"domain": [(0, np.inf)]}, "give a distribution"),
         ({"domain": [stats.norm(), "x"]}, r"domain\[1\] must be a dimension"),
         ({"seed": 1}, "integrate.. has no keyword 'seed'; did you mean 'rng'"),
@@ -163,7 +163,7 @@ def test_a_bad_integrand_is_explained(f, error, message):
         ({"points": qmc.PoissonDisk}, "points must be an engine that gives 1024 points"),
         ({"points": Unscrambled}, "points must be a randomised engine"),
         ({"resume": 0.25}, "resume must be an Estimate"),
-        ({"domain": [stats.norm(0, -1)]}, "valid scalar parameters"),
+        ({"domain": [stats.norm(0, -1)]}, "valid parameters"),
         ({"domain": "cube"}, "domain must be a dimension"),
         ({"replicates": 1}, "replicates must be between 2"),
         ({"confidence": 95}, "confidence must be positive and below 1"),

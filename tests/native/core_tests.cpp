@@ -13,6 +13,7 @@
 #include "cube/lanes.hpp"
 #include "cube/partition.hpp"
 #include "discrepancy/discrepancy.hpp"
+#include "laws/normal.hpp"
 #include "rules/pools.hpp"
 #include "runtime/aligned.hpp"
 #include "runtime/variates.hpp"
@@ -98,12 +99,15 @@ void test_pools() {
     for (const std::size_t d : {1U, 2U, 3U, 5U}) {
       for (const std::size_t n : {1U, 45U, 250U, 260U}) {
         expect_points(2 * n * d, [&](double* out, unsigned workers) {
-          sample_sets(pool, {.sets = 2, .n = n, .d = d, .out = out, .candidates = 2},
+          const DomainMap cube = DomainMap::cube(d);
+          sample_sets(pool, {.sets = 2, .n = n, .out = {cube, out}, .candidates = 2},
                       with(workers));
         });
       }
     }
   }
+  expect_points(70001 * 2,
+                [](double* out, unsigned workers) { points(70001, 2, out, "", with(workers)); });
   expect_points(20000 * 4,
                 [](double* out, unsigned workers) { points(20000, 4, out, "", with(workers)); });
 }
@@ -111,7 +115,7 @@ void test_pools() {
 void test_partition() {
   const std::size_t size = 20 * 3;
   Values whole(333 * size);
-  transference_sets(333, 20, 3, whole.data(), with(2, Method::boxes));
+  transference_sets(333, 20, {DomainMap::cube(3), whole.data()}, with(2, Method::boxes));
   record(whole);
   const Partition partition(20, 3, 333, with(1, Method::boxes));
   Values pieces(whole.size());
@@ -141,8 +145,8 @@ void test_lanes_equal_the_plain_walk(const Kernels& simd) {
   constexpr std::size_t kPairs = 60;
   constexpr std::size_t kRows = 4;  // three axes, and each point's own number
   const HatFamily family(64, Values{1, 0.5, 1}, 0, {1, 12, 1});
-  CellHats hats;
-  hats.find(family, Values(3, 0), Values(3, 1));
+  CellHats hats(family);
+  hats.add_cell(Values(3, 0), Values(3, 1));
   const Values points = uniform(simd.lanes * 2 * kPairs * 3);
   Aligned<float> slots(2 * kPairs * kRows * simd.lanes);
   for (std::size_t at = 0; at < slots.size(); ++at) {
@@ -152,10 +156,12 @@ void test_lanes_equal_the_plain_walk(const Kernels& simd) {
         row == 3 ? product(slot) : points[(at % simd.lanes * 2 * kPairs + slot) * 3 + row]);
   }
   Aligned<float> w(family.shares[0].hats * simd.lanes);
-  Aligned<float> scratch(2 * hats.size() * simd.lanes);
-  LaneWalk lanes{w.data(), 0.02F, {}, {}, {}};
+  Aligned<float> scratch((2 * hats.longest() + 9) * simd.lanes);
+  LaneWalk lanes{};
   for (std::uint32_t lane = 0; lane < simd.lanes; ++lane) lanes.coins[lane] = lane;
-  simd.walk_lanes(lanes, hats.list(0), slots.data(), kPairs, 1, kRows, scratch.data());
+  const HatList list = hats.list(0, 0);
+  simd.walk_lanes({&lanes, 1, w.data(), 0.02F},
+                  {&list, slots.data(), 1, 2 * kPairs, kRows, kPairs, 1}, scratch.data());
 
   const std::vector<Index> items = first_indices(2 * kPairs);
   for (std::uint32_t lane = 0; lane < simd.lanes; ++lane) {
@@ -170,6 +176,50 @@ void test_lanes_equal_the_plain_walk(const Kernels& simd) {
           slots[(2 * t * kRows + 3) * simd.lanes + lane] == static_cast<float>(2 * t) ? -1 : 1;
     expect(signs == exchanged && report.clipped == lanes.clipped[lane] && report.clipped > 0);
   }
+}
+
+void test_domains() {
+  double worst = 0;
+  for (double p = 0.49; p > 1e-300; p *= 0.83) {
+    const double x = normal_upper_quantile(p);
+    worst = std::max(worst, std::abs(std::erfc(x / std::sqrt(2.0)) / 2 / p - 1) / (1 + x * x));
+  }
+  expect(worst < 1e-13);
+
+  // A gap at a third, so that the threads share the exact function.
+  const auto gapped = [](double p) { return p < 1.0 / 3 ? p : p + 1; };
+  const Domain domain =
+      Domain().add_quantiles(1, gapped).add_normal(1, 3, 2).add_uniform(1, -1, 1).add_brownian(
+          {0, 1, 2, 4}, 0.5, 3);
+  constexpr std::size_t kSize = 1 << 16;
+  Values x(kSize * domain.width());
+  Values threaded(x.size());
+  points(kSize, domain, x.data(), "", with(1));
+  points(kSize, domain, threaded.data(), "", with(4));
+  record(x);
+  expect(x == threaded && domain.d() == 6 && domain.width() == 7);
+  const auto mean = [&](const auto& f) {
+    double sum = 0;
+    for (std::size_t i = 0; i < kSize; ++i) sum += f(&x[i * 7]) / kSize;
+    return sum;
+  };
+  expect(std::abs(mean([](const double* p) { return p[0] + p[1] + p[2] + p[3]; }) - 25.0 / 6) <
+         1e-3);
+  expect(std::abs(mean([](const double* p) { return (p[5] - 1) * (p[6] - 2); }) - 9 * 2) < 0.02);
+
+  subgqmc_domain* handle = nullptr;
+  subgqmc_report report;
+  const auto falling = [](double p, void* /*unused*/) { return -p; };
+  expect(subgqmc_domain_add_quantiles(&handle, 1, falling, nullptr, nullptr, &report) ==
+             SUBGQMC_INVALID_ARGUMENT &&
+         std::strstr(report.message, "never decrease") != nullptr && handle == nullptr);
+  expect(subgqmc_points_in(4, handle, "", x.data(), nullptr, &report) == SUBGQMC_INVALID_ARGUMENT);
+  float single[5 * 2];
+  expect(subgqmc_domain_add_normal(&handle, 2, 0, 1, &report) == SUBGQMC_OK &&
+         subgqmc_points_in(5, handle, "", x.data(), nullptr, &report) == SUBGQMC_OK &&
+         subgqmc_points_in_float(5, handle, "", single, nullptr, &report) == SUBGQMC_OK &&
+         single[9] == static_cast<float>(x[9]));
+  subgqmc_domain_destroy(handle);
 }
 
 void test_data() {
@@ -250,11 +300,15 @@ std::vector<Index> split_with(const Kernels& simd) {
   Job::run(with(1), [&](Job job) {
     const HatFamily family(9, importance, 0, {3, 8, 0.5});
     const OrderedPool pool(9, 128, 8, importance, Stream(1), job);
+    const SetOrders orders(9, Stream(3), job);
+    const Domain domain = Domain().add_brownian({1, 2, 3});
     Values sets(128 * 9 * 3);
+    const Output out(domain.map(), sets.data());
     for (std::size_t group = 0; group < 16; group += simd.lanes) {
-      std::vector<double*> places(8 * simd.lanes);
-      for (std::size_t s = 0; s < places.size(); ++s) places[s] = &sets[(8 * group + s) * 9 * 3];
-      split_in_lanes<double>({pool, family, {}, simd, 0.01, Stream(2)}, group, places, job);
+      std::vector<std::byte*> places(8 * simd.lanes);
+      for (std::size_t s = 0; s < places.size(); ++s) places[s] = out.row((8 * group + s) * 9);
+      split_in_lanes({pool, orders, family, RunList(family), simd, 0.01, Stream(2)}, group, places,
+                     out, job);
     }
     for (const double x : sets) bits.push_back(static_cast<Index>(std::bit_cast<std::uint64_t>(x)));
     const std::vector<CubeAxis> axes = cube_axes(importance);
@@ -271,8 +325,10 @@ std::vector<Index> split_with(const Kernels& simd) {
   items.push_back(static_cast<Index>(std::bit_cast<std::uint64_t>(score)));
   const HealingTerm terms[] = {{2, 3, 3}, {3, 1, 3}};
   Aligned<float> moves(3 * kTile);
-  Aligned<float> scratch(15 * kMaxLanes);
-  simd.heal_tile({&bits[200], 2, 3, terms, 2}, bits.data(), moves.data(), scratch.data());
+  Aligned<float> scratch(3 * kHealingVectors * kMaxLanes);
+  std::vector<Defect> defects;
+  for (std::size_t i = 200; i < 206; ++i) defects.push_back(simd.defect_at(bits[i]));
+  simd.heal_tile({defects.data(), 2, 3, 3, terms, 2}, bits.data(), moves.data(), scratch.data());
   for (const float move : moves) items.push_back(std::bit_cast<Index>(move));
   items.insert(items.end(), bits.begin(), bits.end());
   return items;
@@ -365,6 +421,7 @@ int main() {
   test_partition();
   test_lanes_equal_the_plain_walk(wide_kernels());
   test_lanes_equal_the_plain_walk(select_kernels());
+  test_domains();
   test_data();
   test_discrepancies();
   test_portable_log();

@@ -79,6 +79,38 @@ struct SUBGQMC_API Table {
   static Table row_major(const double* data, std::size_t rows, std::size_t columns);
 };
 
+class DomainMap;
+
+// Where points lie: independent parts side by side, each a map from some axes of the unit cube. It
+// starts empty. For example, Domain().add_normal(3).add_uniform(1) has points of four coordinates.
+class SUBGQMC_API Domain {
+ public:
+  using Quantile = std::function<double(double)>;
+
+  Domain();
+
+  // Each of these three adds `axes` coordinates with one law.
+  Domain& add_uniform(std::size_t axes, double low = 0, double high = 1);
+  Domain& add_normal(std::size_t axes, double mean = 0, double deviation = 1);
+  // lower(p) is the point with probability p at or below it, and upper(p) the one with p above it.
+  // Without `upper`, lower(1 - p) serves. Both are tabulated now, and kept: later calls ask them
+  // for the few values that the table lacks, from any thread, but never from two at once.
+  Domain& add_quantiles(std::size_t axes, Quantile lower, Quantile upper = {});
+
+  // A Brownian path from 0 at time 0, by a bridge: a coordinate for each of the increasing times.
+  Domain& add_brownian(const std::vector<double>& times, double drift = 0, double volatility = 1);
+
+  std::size_t d() const;      // the cube's axes, which dimension_weights refer to
+  std::size_t width() const;  // the coordinates of a point
+
+  // For the library's own use.
+  const DomainMap& map() const { return *map_; }
+  DomainMap& edit();
+
+ private:
+  std::shared_ptr<DomainMap> map_;  // copies share it until one of them changes
+};
+
 // Splits n * n independent uniform points into n balanced sets. out holds n * n * d values.
 SUBGQMC_API Report transference(std::size_t n, std::size_t d, double* out,
                                 const Options& options = {});
@@ -88,9 +120,10 @@ SUBGQMC_API Report transference(std::size_t n, std::size_t d, double* out,
 class SUBGQMC_API Partition {
  public:
   Partition(std::size_t n, std::size_t d, std::uint64_t sets, const Options& options = {});
+  Partition(std::size_t n, const Domain& domain, std::uint64_t sets, const Options& options = {});
 
-  // Writes the sets from `first` on: count * n * d values. Of `options`, only workers and progress
-  // count; without them, it uses the constructor's workers.
+  // Writes the sets from `first` on: count * n * width() values. Of `options`, only workers and
+  // progress count; without them, it uses the constructor's workers.
   Report draw(std::uint64_t first, std::size_t count, double* out,
               const Options* options = nullptr) const;
   Report draw(std::uint64_t first, std::size_t count, float* out,
@@ -98,6 +131,7 @@ class SUBGQMC_API Partition {
 
   std::size_t n() const;
   std::size_t d() const;
+  std::size_t width() const;
   std::uint64_t sets() const;
 
   // Sets are made block() at a time, so asking for fewer saves little. A range that starts at a
@@ -115,6 +149,12 @@ class SUBGQMC_API Partition {
 // second. out holds n * d values.
 SUBGQMC_API Report points(std::size_t n, std::size_t d, double* out, std::string_view pool = "auto",
                           const Options& options = {});
+
+// The same in a domain. out holds n * domain.width() values.
+SUBGQMC_API Report points(std::size_t n, const Domain& domain, double* out,
+                          std::string_view pool = "auto", const Options& options = {});
+SUBGQMC_API Report points(std::size_t n, const Domain& domain, float* out,
+                          std::string_view pool = "auto", const Options& options = {});
 
 // One balanced set of n points, from pool_size points of the unit cube: the caller's, or where
 // pool is null, independent uniform ones (then 0 means n * n). out holds n * d values.

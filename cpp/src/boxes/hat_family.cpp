@@ -17,9 +17,12 @@ constexpr double kInteraction = 0.05;
 constexpr double kAllInteractions = 0.3;
 // A hat that pokes into a cell by less than this share of either's width is left out there.
 constexpr double kSliver = 0.15;
+// A hat counts as straight across a cell if its corners are within this share of the cell's ends.
+constexpr double kCornerSliver = 0.05;
 // The finest hat holds about 2^kCoarser of a set's points. Finer ones add time and no accuracy.
 constexpr int kCoarser = 2;
 constexpr double kMostHatsInGrid = 65536;
+constexpr Index kNoFactor = ~Index{0};
 
 // The sides of a cell that holds one point of each set.
 std::vector<double> cell_sides(std::size_t n, std::span<const double> importance) {
@@ -28,14 +31,6 @@ std::vector<double> cell_sides(std::size_t n, std::span<const double> importance
     sides[axis_to_cut(importance, [&](std::size_t j) { return sides[j]; })] /= 2;
   }
   return sides;
-}
-
-// Takes `count` more places of a list that never shrinks.
-template <class T>
-T* room(std::vector<T>& list, Index& used, Index count) {
-  used += count;
-  if (used > list.size()) list.resize(used);
-  return list.data() + (used - count);
 }
 
 struct Candidate {
@@ -103,36 +98,73 @@ HatFamily::HatFamily(std::size_t n, std::span<const double> importance, unsigned
   levels.erase(levels.begin() + std::ranges::count(grids, kAlone, &Grid::second), levels.end());
 }
 
-void CellHats::find(const HatFamily& family, std::span<const double> low,
-                    std::span<const double> high) {
-  met_.resize(family.levels.size());
-  counts_.resize(family.shares.size());
-  Counts used{0, 0};
+CellHats::Met CellHats::add_level(const HatLevel& level, Index offset, double low, double high) {
+  const double margin = kSliver * std::min(high - low, level.width());
+  const Index first = level.position(low + margin);
+  const Index last = level.position(high - margin);
+  const Index axis = level.axis * kOffsetUnit;
+  const double left = low + kCornerSliver * (high - low);
+  const double right = high - kCornerSliver * (high - low);
+  for (Index position = first; position <= last; ++position) {
+    const float centre = level.centre(position);
+    const Index place = (offset + position) * kOffsetUnit;
+    if (centre - level.radius() <= left && right <= centre) {
+      lines_.push_back({level.slope, axis, place});
+    } else if (centre <= left && right <= centre + level.radius()) {
+      lines_.push_back({-level.slope, axis, place});
+    } else {
+      hats_.push_back({centre, level.radius(), level.slope, axis, place});
+    }
+  }
+  return {first, last - first + 1, kNoFactor};
+}
+
+CellHats::Met CellHats::as_factors(const HatLevel& level, Met& met) {
+  if (met.factor != kNoFactor) return met;
+  met.factor = static_cast<Index>(factors_.size() - starts_.back().factors);
+  for (Index position = met.first; position < met.first + met.count; ++position) {
+    factors_.push_back({level.centre(position), level.radius(), level.slope, level.height,
+                        level.axis * kOffsetUnit});
+  }
+  return met;
+}
+
+void CellHats::clear() {
+  lines_.clear();
+  hats_.clear();
+  factors_.clear();
+  products_.clear();
+  starts_.clear();
+  ends_.clear();
+}
+
+void CellHats::add_cell(std::span<const double> low, std::span<const double> high) {
+  const HatFamily& family = *family_;
+  const std::size_t first_end = ends_.size();
+  starts_.push_back(counts());
+  ends_.resize(first_end + family.shares.size());
   const HatFamily::Grid* grid = family.grids.data();
-  for (std::size_t halving = counts_.size(); halving-- > 0;) {
+  for (std::size_t halving = family.shares.size(); halving-- > 0;) {
     for (const auto* end = family.grids.data() + family.shares[halving].grids; grid < end; ++grid) {
+      const HatLevel& level = family.levels[grid->first];
       if (grid->second == HatFamily::kAlone) {
-        const HatLevel& level = family.levels[grid->first];
-        const double margin = kSliver * std::min(high[level.axis] - low[level.axis], level.width());
-        const Index first = level.position(low[level.axis] + margin);
-        const Index count = level.position(high[level.axis] - margin) - first + 1;
-        met_[grid->first] = {first, count, used.hats};
-        Hat* next = room(hats_, used.hats, count);
-        for (Index p = first; p < first + count; ++p) *next++ = level.hat(p, grid->offset);
+        met_[grid->first] = add_level(level, grid->offset, low[level.axis], high[level.axis]);
         continue;
       }
-      const Met a = met_[grid->first];
-      const Met b = met_[grid->second];
-      const Index row = family.levels[grid->second].size;
-      const Index corner = grid->offset + a.first * row + b.first;
-      HatProduct* next = room(products_, used.products, a.count * b.count);
+      const HatLevel& other = family.levels[grid->second];
+      const Met a = as_factors(level, met_[grid->first]);
+      const Met b = as_factors(other, met_[grid->second]);
       for (Index i = 0; i < a.count; ++i) {
-        for (Index j = 0; j < b.count; ++j)
-          *next++ = {a.listed + i, b.listed + j, corner + i * row + j};
+        for (Index j = 0; j < b.count; ++j) {
+          const Index place = grid->offset + (a.first + i) * other.size + b.first + j;
+          products_.push_back({2 * (a.factor + i) * kOffsetUnit, 2 * (b.factor + j) * kOffsetUnit,
+                               place * kOffsetUnit});
+        }
       }
     }
-    counts_[halving] = used;
+    ends_[first_end + halving] = counts();
   }
+  longest_ = std::max(longest_, counts().total() - starts_.back().total());
 }
 
 }  // namespace subgqmc

@@ -23,31 +23,25 @@ struct HatLevel {
       : axis(along),
         size(level == 0 ? 1 : Index{1} << (level - 1)),
         height(peak),
-        width_(1 / static_cast<float>(size)),
-        first_{level == 0 ? 0 : width_ / 2,
-               2 * peak / width_,
-               peak,
-               level == 0 ? -peak : 0,
-               along,
-               0} {}
+        slope(2 * peak * static_cast<float>(size)),
+        is_ramp_(level == 0) {}
 
   Index position(double x) const { return std::min(size - 1, static_cast<Index>(x * size)); }
-  double width() const { return width_; }
+  double width() const { return 1 / static_cast<double>(size); }
 
-  // `offset` is where the grid's hats start in w.
-  Hat hat(Index position, Index offset) const {
-    Hat moved = first_;
-    moved.centre += static_cast<float>(position) * width_;
-    moved.place = offset + position;
-    return moved;
+  // Where a hat has its peak. The ramp is the right half of a hat at 0, carried on below zero.
+  float centre(Index position) const {
+    return is_ramp_ ? 0 : (static_cast<float>(position) + 0.5F) / static_cast<float>(size);
   }
 
+  // How far from there it ends.
+  float radius() const { return is_ramp_ ? 1 : 0.5F / static_cast<float>(size); }
+
   Index axis, size;
-  float height;
+  float height, slope;
 
  private:
-  float width_;
-  Hat first_;
+  bool is_ramp_;
 };
 
 // The time that a coordinate takes follows from these.
@@ -84,31 +78,51 @@ struct HatFamily {
             const HatEffort& effort);
 };
 
-// The hats of a family that a cell meets. All others vanish at every point of the cell.
+// The hats of a family that each of some cells meets. All others vanish at every point of the cell.
 class CellHats {
  public:
-  void find(const HatFamily& family, std::span<const double> low, std::span<const double> high);
+  explicit CellHats(const HatFamily& family) : family_(&family), met_(family.levels.size()) {}
+
+  void add_cell(std::span<const double> low, std::span<const double> high);
+  void clear();
 
   // Those that a halving balances; 0 is the last one.
-  HatList list(std::size_t halving) const {
-    const Counts used = counts_[halving];
-    return {hats_.data(), products_.data(), used.hats, used.products};
+  HatList list(std::size_t cell, std::size_t halving) const {
+    const Counts from = starts_[cell];
+    const Counts to = ends_[cell * family_->shares.size() + halving];
+    return {{lines_.data() + from.lines, lines_.data() + to.lines},
+            {hats_.data() + from.hats, hats_.data() + to.hats},
+            {factors_.data() + from.factors, factors_.data() + to.factors},
+            {products_.data() + from.products, products_.data() + to.products}};
   }
 
-  std::size_t size() const { return counts_.empty() ? 0 : counts_[0].hats + counts_[0].products; }
+  // The most entries that a list has.
+  std::size_t longest() const { return longest_; }
 
  private:
   struct Counts {
-    Index hats, products;
+    std::size_t total() const { return lines + hats + factors + products; }
+
+    std::size_t lines, hats, factors, products;
   };
+  // The hats of one level that the cell meets.
   struct Met {
-    Index first, count, listed;  // positions in the level, and where they start in hats_
+    Index first, count;  // positions in the level
+    Index factor;        // where they start among the cell's factors, once a product needs them
   };
 
+  Counts counts() const { return {lines_.size(), hats_.size(), factors_.size(), products_.size()}; }
+  Met add_level(const HatLevel& level, Index offset, double low, double high);
+  Met as_factors(const HatLevel& level, Met& met);
+
+  const HatFamily* family_;
+  std::vector<Line> lines_;
   std::vector<Hat> hats_;
+  std::vector<Factor> factors_;
   std::vector<HatProduct> products_;
-  std::vector<Counts> counts_;
+  std::vector<Counts> starts_, ends_;  // [cell], and [cell][halving]
   std::vector<Met> met_;
+  std::size_t longest_ = 0;
 };
 
 }  // namespace subgqmc

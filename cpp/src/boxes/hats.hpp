@@ -49,9 +49,9 @@ class Hats {
       if (grid.second == HatFamily::kAlone) {
         const HatLevel& level = family_.levels[grid.first];
         const double x = points_[item * family_.d + level.axis];
-        const Hat hat = level.hat(level.position(x), 0);
-        entry =
-            factors_[grid.first] = {hat.place, hat.height - hat.slope * std::abs(x - hat.centre)};
+        const Index position = level.position(x);
+        entry = factors_[grid.first] = {
+            position, level.height - level.slope * std::abs(x - level.centre(position))};
       } else {
         const Entry other = factors_[grid.second];
         entry = {entry.place * family_.levels[grid.second].size + other.place,

@@ -6,7 +6,6 @@
 #include <string>
 
 #include "cube/partition.hpp"
-#include "runtime/rows.hpp"
 #include "walk/thinning.hpp"
 
 namespace subgqmc {
@@ -59,9 +58,9 @@ Report iid_sets(const Request& request, const Options& options) {
   const std::size_t usual = n * (options.method == Method::paper ? std::bit_ceil(n) : n);
   const std::size_t sets = sets_in_pool(request.pool_size > 0 ? request.pool_size : usual,
                                         std::size_t{1} << 62, n, options);
-  const std::size_t group = CubePlan(n, request.d, sets, 1, options).group_sets();
-  const CubePlan plan = SplitPool::checked_plan(n, request.d, sets / group * group, 1, options);
-  return request.fill_sets(options, [&](Stream rng, const Job& job, double* out) {
+  const std::size_t group = CubePlan(n, request.d(), sets, 1, options).group_sets();
+  const CubePlan plan = SplitPool::checked_plan(n, request.d(), sets / group * group, 1, options);
+  return request.fill_sets(options, [&](Stream rng, const Job& job, const Output& out) {
     SplitPool(plan, rng, job.portion(0)).draw(0, 1, out, job);
   });
 }
@@ -69,16 +68,16 @@ Report iid_sets(const Request& request, const Options& options) {
 Report given_sets(const Request& request, const Options& options) {
   const std::size_t size = request.pool_size;
   const std::size_t sets = sets_in_pool(size, kMaxRows, request.n, options);
-  require(std::all_of(request.points, request.points + size * request.d,
+  require(std::all_of(request.points, request.points + size * request.d(),
                       [](double x) { return x >= 0 && x <= 1; }),
           "pool must hold finite points of the unit cube [0, 1]^d");
-  const CubePlan plan(request.n, request.d, sets, 1, options);
+  const CubePlan plan(request.n, request.d(), sets, 1, options);
   require_memory(request.in_flight(options) * plan.halving_bytes(size),
                  "sample from " + std::to_string(size) + " points");
-  return request.fill_sets(options, [&](Stream rng, const Job& job, double* out) {
+  return request.fill_sets(options, [&](Stream rng, const Job& job, const Output& out) {
     const std::vector<Index> chosen =
         choose_points(plan, request.points, size, request.n, rng.fork(), job);
-    write_set(request.points, request.d, chosen, rng.fork(), out);
+    out.write_set(request.points, chosen, rng.fork(), job.portion(0));
   });
 }
 

@@ -15,6 +15,9 @@ constexpr HatEffort kInThePlane{2, 10, 0.25};
 constexpr HatEffort kInSpace{4, 16, 0.7};
 constexpr double kHatThreshold = 5e-4;
 constexpr double kSmoothBudget = 0x1p21;
+// Small sets swap points within a group of about this many, however few of the sets are wanted.
+constexpr std::size_t kSwappedPoints = 1024;
+constexpr double kSwapBudget = 0x1p26;
 constexpr double kMaxPaperGrids = 0x1p20;
 constexpr double kMaxPaperVisits = 0x1p36;
 
@@ -32,7 +35,10 @@ CubePlan::CubePlan(std::size_t n, std::size_t d, std::uint64_t sets, std::uint64
   require(threshold_ >= 0 && threshold_ <= 1e100, "threshold must be positive and at most 1e100");
   if (method_ == Method::automatic) {
     // The kernel is the more accurate, but costs about n d a point where boxes cost a constant.
-    const bool affordable = d > 1 && product(wanted, n, n, d) <= kSmoothBudget;
+    const double swapped =
+        std::min(product(n, std::min<std::uint64_t>(sets, 64)), product(kSwappedPoints));
+    const bool affordable = d > 1 && product(wanted, n, n, d) <= kSmoothBudget &&
+                            product(swapped, swapped, d) <= kSwapBudget;
     method_ = affordable && options.depth == 0 ? Method::smooth : Method::boxes;
   }
   if (method_ == Method::paper) {
@@ -78,7 +84,7 @@ void CubePlan::plan_boxes(unsigned depth) {
 void CubePlan::plan_smooth() {
   axes_ = cube_axes(importance_);
   // Small sets are cheap, and gain the most from having many others to swap with.
-  const std::size_t sets = std::clamp<std::size_t>(std::bit_floor(1024 / n_), 4, 64);
+  const std::size_t sets = std::clamp<std::size_t>(std::bit_floor(kSwappedPoints / n_), 4, 64);
   effort_ = {.depth = std::max(4, ceil_log2(sets)),
              .block = 1024,
              .halving_sweeps = 1,

@@ -13,29 +13,29 @@
 
 #include "boxes/hat_family.hpp"
 #include "cube/ordered_pool.hpp"
+#include "cube/run_list.hpp"
+#include "cube/set_orders.hpp"
+#include "laws/output.hpp"
 
 namespace subgqmc {
 
-// The hats that each run's cell meets, for the passes to share. Empty where they would outgrow the
-// cache; each pass then finds its own.
-std::vector<CellHats> shared_cells(const OrderedPool& pool, const HatFamily& family);
-
 struct LanePlan {
   const OrderedPool& pool;
+  const SetOrders& orders;
   const HatFamily& family;
-  std::span<const CellHats> cells;
+  const RunList& shared;  // all the pool's runs, or none
   const Kernels& simd;
   double threshold;  // the walk's c
   Stream rng;        // each group's coins and row orders come from its child
 };
 
 // Makes the sets of full groups from `group` on, at most simd.lanes of them. sets[i] receives the
-// i-th of their sets, with its rows in random order, or is null where that is not wanted.
-template <class Real>
-void split_in_lanes(const LanePlan& plan, std::uint64_t group, std::span<Real* const> sets,
-                    const Job& job);
+// i-th of their sets, with its rows in random order, or is null where that is not wanted. `out`
+// says in what domain and precision.
+void split_in_lanes(const LanePlan& plan, std::uint64_t group, std::span<std::byte* const> sets,
+                    const Output& out, const Job& job);
 
 // The memory that takes, beside the output.
-double lane_bytes(const HatFamily& family, std::size_t group_sets);
+double lane_bytes(const HatFamily& family, std::size_t n, std::size_t group_sets);
 
 }  // namespace subgqmc

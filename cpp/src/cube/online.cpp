@@ -83,12 +83,15 @@ void online_set(std::size_t n, std::span<const double> importance, std::size_t c
 Report online_sets(const Request& request, const Options& options) {
   const std::size_t candidates = request.candidates > 0 ? request.candidates : kUsualCandidates;
   require_between("candidates", candidates, 1, kMaxCandidates);
-  const std::vector<double> importance = axis_importance(request.d, options.dimension_weights);
-  require_memory(
-      request.in_flight(options) * BoxCounts::bytes(family_after(request.n, importance), kMaxRows),
-      "the online sampler's boxes");
-  return request.fill_sets(options, [&](Stream rng, const Job& job, double* out) {
-    online_set(request.n, importance, candidates, rng, job, out);
+  const std::vector<double> importance = axis_importance(request.d(), options.dimension_weights);
+  require_memory(request.in_flight(options) *
+                     (BoxCounts::bytes(family_after(request.n, importance), kMaxRows) +
+                      product(8, request.n, request.d())),
+                 "the online sampler's boxes");
+  return request.fill_sets(options, [&](Stream rng, const Job& job, const Output& out) {
+    std::vector<double> points(request.n * request.d());
+    online_set(request.n, importance, candidates, rng, job, points.data());
+    out.write(points.data(), request.n, job.portion(0));
   });
 }
 

@@ -21,7 +21,8 @@ struct GroupDrawer {
   }
   void cut(const Cell& cell, const OrderedPool::Cut& cut) {
     if (cut.owner != group) return;
-    OrderedPool::draw_on_cut(cell, cut, rng, out);
+    cell.draw_point(rng, out);
+    out[cut.axis] = strictly_inside(cut.position);
     out += d;
   }
 

@@ -53,6 +53,8 @@ class OrderedPool {
     return group < full_groups_ ? group_sets_ : spare_sets_;
   }
 
+  const Cut& cut_after(std::size_t leaf) const { return cuts_[leaf]; }
+
   // The source of the group's points.
   Stream stream(std::uint64_t group) const { return points_.child(group); }
 
@@ -67,11 +69,6 @@ class OrderedPool {
   void traverse(Visitor& visitor) const {
     Cell cell(d());
     descend(visitor, cell, 0, cuts_.size());
-  }
-
-  static void draw_on_cut(const Cell& cell, const Cut& cut, Stream& rng, double* point) {
-    cell.draw_point(rng, point);
-    point[cut.axis] = strictly_inside(cut.position);
   }
 
  private:

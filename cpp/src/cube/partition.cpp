@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "cube/lanes.hpp"
-#include "runtime/rows.hpp"
 #include "walk/splitter.hpp"
 
 namespace subgqmc {
@@ -36,9 +35,9 @@ CubePlan SplitPool::checked_plan(std::size_t n, std::size_t d, std::uint64_t set
   const double threads =
       std::min<double>(resolve_workers(options.workers), product(sets / plan.group_sets()));
   const double working = plan.in_lanes()
-                             ? plain + threads * lane_bytes(plan.hats(), plan.group_sets())
+                             ? plain + threads * lane_bytes(plan.hats(), n, plan.group_sets())
                              : threads * plain;
-  require_memory(reserved + held * sizeof(OrderedPool::Cut) + working,
+  require_memory(reserved + held * sizeof(OrderedPool::Cut) + SetOrders::bytes(n) + working,
                  "splitting " + std::to_string(sets) + " sets with n = " + std::to_string(n) +
                      " and d = " + std::to_string(d),
                  plan.is_paper() ? "method \"boxes\" needs less"
@@ -57,14 +56,17 @@ SplitPool::SplitPool(const CubePlan& plan, Stream rng, const Job& job)
       group_sets_(plan.group_sets()),
       pool_rng_(rng.fork()),
       walk_rng_(rng.fork()),
-      rotation_(plan.sets() % group_sets_ == 0 ? 0 : rng.below(plan.sets())) {
+      rotation_(plan.sets() % group_sets_ == 0 ? 0 : rng.below(plan.sets())),
+      runs_(plan.hats()) {
   if (plan.is_paper()) return;
   pool_.emplace(plan.n(), plan.sets(), group_sets_, plan.importance(), pool_rng_, job);
-  if (plan.in_lanes() && plan.wanted() > block()) cells_ = shared_cells(*pool_, plan.hats());
+  if (!plan.in_lanes()) return;
+  orders_.emplace(plan.n(), rng.fork(), job);
+  if (plan.wanted() > block()) runs_ = RunList::whole(*pool_, plan.hats());
 }
 
-template <class Real>
-void SplitPool::draw(std::uint64_t first, std::size_t count, Real* out, const Job& job) const {
+void SplitPool::draw(std::uint64_t first, std::size_t count, const Output& out,
+                     const Job& job) const {
   if (count == 0) return;
   struct Task {
     std::uint64_t group, groups;
@@ -89,20 +91,20 @@ void SplitPool::draw(std::uint64_t first, std::size_t count, Real* out, const Jo
 
   job.parallel(tasks.size(), [&](std::size_t t, Job part) {
     const auto [group, groups] = tasks[t];
-    std::vector<Real*> places(group < full ? groups * group_sets_ : sets % group_sets_);
+    std::vector<std::byte*> places(group < full ? groups * group_sets_ : sets % group_sets_);
     for (std::size_t i = 0; i < places.size(); ++i) {
       const std::uint64_t index = (group * group_sets_ + i + sets - begin) % sets;
-      if (index < count) places[i] = out + index * plan_.n() * plan_.importance().size();
+      if (index < count) places[i] = out.row(index * plan_.n());
     }
-    if (!pool_ || !plan_.in_lanes() || group == full) return split_group<Real>(group, places, part);
-    split_in_lanes<Real>({*pool_, plan_.hats(), cells_, plan_.simd(), plan_.threshold(), walk_rng_},
-                         group, places, part);
+    if (!pool_ || !plan_.in_lanes() || group == full) return split_group(group, places, out, part);
+    split_in_lanes(
+        {*pool_, *orders_, plan_.hats(), runs_, plan_.simd(), plan_.threshold(), walk_rng_}, group,
+        places, out, part);
   });
 }
 
-template <class Real>
-void SplitPool::split_group(std::uint64_t group, std::span<Real* const> sets,
-                            const Job& job) const {
+void SplitPool::split_group(std::uint64_t group, std::span<std::byte* const> sets,
+                            const Output& out, const Job& job) const {
   const std::size_t n = plan_.n();
   const std::size_t d = plan_.importance().size();
   const std::vector<double> points =
@@ -116,11 +118,9 @@ void SplitPool::split_group(std::uint64_t group, std::span<Real* const> sets,
   for (std::size_t s = 0; s < sets.size(); ++s) {
     job.poll();
     if (sets[s] == nullptr) continue;
-    write_set(points.data(), d, std::span(items).subspan(s * n, n), rng.child(s), sets[s]);
+    Output(out.map(), sets[s], out.precision())
+        .write_set(points.data(), std::span(items).subspan(s * n, n), rng.child(s), job.portion(0));
   }
 }
-
-template void SplitPool::draw(std::uint64_t, std::size_t, float*, const Job&) const;
-template void SplitPool::draw(std::uint64_t, std::size_t, double*, const Job&) const;
 
 }  // namespace subgqmc

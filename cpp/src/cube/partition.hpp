@@ -10,6 +10,9 @@
 
 #include "cube/cube_plan.hpp"
 #include "cube/ordered_pool.hpp"
+#include "cube/run_list.hpp"
+#include "cube/set_orders.hpp"
+#include "laws/output.hpp"
 
 namespace subgqmc {
 
@@ -29,27 +32,26 @@ class SplitPool {
   std::uint64_t block() const { return group_sets_ * groups_a_task(); }
   std::uint64_t phase() const { return rotation_ % block(); }
 
-  template <class Real>
-  void draw(std::uint64_t first, std::size_t count, Real* out, const Job& job) const;
+  void draw(std::uint64_t first, std::size_t count, const Output& out, const Job& job) const;
 
  private:
   std::size_t groups_a_task() const { return plan_.in_lanes() ? plan_.simd().lanes : 1; }
 
   // sets[i] receives the group's i-th set, unless it is null.
-  template <class Real>
-  void split_group(std::uint64_t group, std::span<Real* const> sets, const Job& job) const;
+  void split_group(std::uint64_t group, std::span<std::byte* const> sets, const Output& out,
+                   const Job& job) const;
 
   const CubePlan& plan_;
   std::size_t group_sets_;
   Stream pool_rng_, walk_rng_;
   std::uint64_t rotation_;
   std::optional<OrderedPool> pool_;  // the paper's pool is one group, in no order
-  std::vector<CellHats> cells_;
+  std::optional<SetOrders> orders_;  // for the lanes
+  RunList runs_;
 };
 
 // All the sets of one pool, in one call.
-template <class Real>
-Report transference_sets(std::size_t sets, std::size_t n, std::size_t d, Real* out,
+Report transference_sets(std::size_t sets, std::size_t n, const Output& out,
                          const Options& options);
 
 }  // namespace subgqmc

@@ -5,16 +5,16 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <span>
 
+#include "laws/output.hpp"
 #include "runtime/job.hpp"
 #include "runtime/random.hpp"
 
 namespace subgqmc {
 
 struct Request {
-  std::size_t sets, n, d;
-  double* out;
+  std::size_t sets, n;
+  Output out;
 
   // Each of the rest is read by the pools that list it, and zero is its default.
   std::size_t pool_size = 0;
@@ -22,11 +22,14 @@ struct Request {
   std::size_t candidates = 0;
   std::uint64_t first = 0;  // the position in a sequence to start from
 
+  std::size_t d() const { return out.d(); }
+
   // Calls fill(rng, job, out) for each set, with a stream of its own.
   template <class Fill>
   void for_each_set(std::uint64_t seed, const Job& job, const Fill& fill) const {
-    job.parallel(
-        sets, [&](std::size_t s, Job part) { fill(Stream(seed).child(s), part, out + s * n * d); });
+    job.parallel(sets, [&](std::size_t s, Job part) {
+      fill(Stream(seed).child(s), part, out.from_row(s * n));
+    });
   }
 
   // The same as one whole call.

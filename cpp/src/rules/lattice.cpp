@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "rules/lattice_search.hpp"
+#include "rules/random_order.hpp"
 #include "runtime/importance.hpp"
 
 namespace subgqmc {
@@ -44,24 +45,28 @@ std::vector<Phase> best_steps(std::size_t n, std::span<const double> importance,
   return steps;
 }
 
+void write_shifted(std::size_t n, std::span<const Phase> steps, Stream rng, const Job& job,
+                   const Output& out) {
+  std::vector<Phase> shift(steps.size());
+  for (Phase& phase : shift) phase = rng.bits();
+  const RandomOrder order(n, rng.fork());
+  out.fill_rows(n, job, [&](std::size_t first, std::size_t count, double* rows) {
+    for (const Index k : order.read(first, count)) {
+      for (std::size_t j = 0; j < steps.size(); ++j) *rows++ = folded(k * steps[j] + shift[j]);
+    }
+  });
+}
+
 }  // namespace
 
 Report lattice_sets(const Request& request, const Options& options) {
-  const std::vector<double> importance = axis_importance(request.d, options.dimension_weights);
+  const std::vector<double> importance = axis_importance(request.d(), options.dimension_weights);
   require_memory(product(request.n, 4) * request.in_flight(options), "the lattice search");
   return Job::run(options, [&](Job job) {
     const std::vector<Phase> steps = best_steps(request.n, importance, job.portion(0.7));
     request.for_each_set(options.seed, job.portion(0.3),
-                         [&](Stream rng, const Job& part, double* out) {
-                           std::vector<Phase> shift(request.d);
-                           for (Phase& phase : shift) phase = rng.bits();
-                           std::size_t rows = 0;
-                           for (const Index k : rng.permutation(request.n)) {
-                             if (++rows % (1 + 65536 / request.d) == 0) part.poll();
-                             for (std::size_t j = 0; j < request.d; ++j)
-                               *out++ = folded(k * steps[j] + shift[j]);
-                           }
-                           part.done();
+                         [&](Stream rng, const Job& part, const Output& out) {
+                           write_shifted(request.n, steps, rng, part, out);
                          });
   });
 }

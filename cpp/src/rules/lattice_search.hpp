@@ -61,15 +61,10 @@ class LatticeSearch {
 
   // Makes z a component, with weight gamma.
   void take(std::uint64_t z, double gamma) {
+    simd_.lattice_take(spectrum_, z, gamma, excess_.data(), excess_.size());
     // Points 0 and size / 2 add the same to every score, and the later ones mirror the earlier.
-    std::uint64_t residue = z;
-    for (std::size_t k = 1; 2 * k < size_; ++k) {
-      const auto s = static_cast<double>(static_cast<std::int64_t>(residue * (size_ - residue)));
-      excess_[k] += (1 + excess_[k]) * gamma *
-                    (spectrum_.constant - s * (spectrum_.linear + spectrum_.quadratic * s));
-      residue += z;
-      residue -= residue >= size_ ? size_ : 0;
-    }
+    excess_[0] = 0;
+    std::fill(excess_.begin() + static_cast<std::ptrdiff_t>((size_ + 1) / 2), excess_.end(), 0.0);
   }
 
  private:

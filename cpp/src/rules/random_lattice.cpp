@@ -16,11 +16,11 @@
 // one more coordinate of the lattice, so that its own errors cancel as well.
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 #include <numeric>
 
 #include "rules/lattice.hpp"
 #include "rules/lattice_search.hpp"
+#include "rules/random_order.hpp"
 #include "runtime/importance.hpp"
 
 namespace subgqmc {
@@ -42,7 +42,7 @@ constexpr double kRough = 0.4;
 Choice choice_for(std::size_t axis, std::size_t prime, std::size_t d) {
   const double wanted =
       std::min(10.5 * product(axis) * std::sqrt(product(axis)), std::max(10.5, product(prime) / 2));
-  const double drawn = std::min(wanted, std::clamp(0x1p26 / product(prime, d), 24.0, 192.0));
+  const double drawn = std::min(wanted, std::clamp(0x1p26 / product(prime, d), 12.0, 192.0));
   return {static_cast<std::size_t>(std::ceil(3 * (drawn / wanted))),
           static_cast<std::size_t>(drawn)};
 }
@@ -64,7 +64,6 @@ std::size_t nearest_prime(std::size_t n) {
 // The lattice aliases some of the field's own waves, which adds noise. So pairs of axes, and then
 // triples, are healed only where n can carry that many, and in as wide a band as it can.
 std::vector<HealingTerm> healing_terms(std::size_t n, std::span<const double> importance) {
-  constexpr std::size_t kWidestBand = 6;
   const auto fits = [n](const HealingTerm& term) {
     const double cube = product(term.band, term.band, term.band);
     const double axes = product(term.axes);
@@ -91,51 +90,53 @@ class RandomLattice {
         d_(importance.size()),
         prime_(nearest_prime(n)),
         axes_(by_importance(first_indices(d_), importance)),
-        terms_(healing_terms(n, importance)) {
-    choose_steps(importance, rng.fork(), job);
-    order_ = rng.permutation(std::max(n, prime_));
+        terms_(healing_terms(n, importance)),
+        order_(std::max(n, prime_), rng.fork()) {
+    choose_steps(importance, rng.fork(), job.portion(0.7));
     // An added point lies midway between two grid lines of each axis.
-    added_.resize((order_.size() - prime_) * d_);
+    added_.resize((std::max(n, prime_) - prime_) * d_);
     for (Phase& x : added_) x = phase_of(2 * rng.below(prime_) + 1, 2 * prime_);
-    for (std::size_t k = std::min(n, prime_); k < order_.size(); ++k) {
+    std::vector<Index> defects = order_.read(n, std::max(n, prime_) - n);
+    for (std::size_t k = prime_; k < n; ++k) defects.push_back(static_cast<Index>(k));
+    for (const Index k : defects) {
       for (std::size_t j = 0; j < d_; ++j)
-        defects_.push_back(leading(phase(n > prime_ ? k : order_[k], j)));
+        defects_.push_back(simd_.defect_at(leading(phase(k, j))));
+    }
+    if (!terms_.empty() && terms_[0].axes >= kLeastRankedAxes && n <= kMostRanked) {
+      rank_axes(job.portion(0.3));
     }
   }
 
-  // Until the last step, `out` holds phases.
-  void write(double* out, const Job& job) const {
-    const std::size_t run = kTile * (1 + 2048 / d_);
-    const auto for_each_run = [&](const auto& step) {
-      job.portion(0.5).parallel((n_ + run - 1) / run, [&](std::size_t r, Job part) {
-        step(std::span(order_).subspan(r * run, std::min(run, n_ - r * run)), out + r * run * d_);
-        part.done();
+  void write(const Output& out, const Job& job) const {
+    const float grains = std::ldexp(n_ > prime_ ? 1.0F : -1.0F, kGrainDigits);
+    const Phase cell = ~Phase{0} / n_;
+    out.fill_columns(n_, job, [&](std::size_t first, std::size_t count, Block& block) {
+      for_each_tile(first, count, ranked_, d_, [&](std::size_t row, Tile& tile) {
+        for (std::size_t j = 0; j < d_; ++j) {
+          Phase* phases = &tile.phases[j * kTile];
+          for (std::size_t i = 0; i < kTile && j < ranked_; ++i) {
+            phases[i] = ranks_[j * padded_n() + row + i] * cell;
+          }
+          simd_.fold_tile(steps_[j], tile.points, phases, &tile.moves[j * kTile],
+                          j < ranked_ ? 0 : grains, cell >> kGrainDigits,
+                          block.axis(axes_[j]) + (row - first));
+        }
       });
-    };
-    for_each_run([&](std::span<const Index> points, double* rows) { heal(points, rows); });
-    const std::size_t ranked =
-        terms_.empty() || terms_[0].axes < kLeastRankedAxes || n_ > kMostRanked ? 0
-                                                                                : terms_[0].axes;
-    const std::size_t tasks = n_ > run ? ranked : 1;
-    job.parallel(tasks, [&](std::size_t first, const Job& part) {
-      for (std::size_t j = first; j < ranked; j += tasks) space_evenly(out + axes_[j], part);
     });
-    for_each_run(
-        [&](std::span<const Index> points, double* rows) { jitter_and_fold(points, rows); });
   }
 
  private:
-  struct Axis {
-    Phase step, shift, jitter_step, jitter_shift;
+  // kTile points of the lattice, and how far they give way to the defects. Arrays are
+  // [axis][point].
+  struct Tile {
+    const Index* points;
+    Aligned<Phase> phases;
+    Aligned<float> moves;
   };
 
-  static Phase load(const double* place) {
-    Phase x = 0;
-    std::memcpy(&x, place, sizeof x);
-    return x;
-  }
-  static void store(double* place, Phase x) { std::memcpy(place, &x, sizeof x); }
   static std::uint32_t leading(Phase x) { return static_cast<std::uint32_t>(x >> 32); }
+
+  std::size_t padded_n() const { return rounded_up(n_, kTile); }
 
   Phase phase(std::size_t k, std::size_t j) const {
     return k < prime_ ? k * steps_[j].step : added_[(k - prime_) * d_ + j];
@@ -154,75 +155,99 @@ class RandomLattice {
       search.take(z, kAllAxesWeight * std::max(importance[axes_[j]], 1e-6) / total);
       steps_.push_back({phase_of(z, prime_), rng.bits(), 0, rng.bits()});
     }
-    for (Axis& axis : steps_) axis.jitter_step = phase_of(choose(kJitterChoice, 0.1), prime_);
+    for (LatticeAxis& axis : steps_)
+      axis.jitter_step = phase_of(choose(kJitterChoice, 0.1), prime_);
   }
 
-  void heal(std::span<const Index> points, double* out) const {
-    Aligned<std::uint32_t> phases(d_ * kTile);
-    Aligned<float> moves(d_ * kTile);
-    Aligned<float> scratch(terms_.empty() ? 0 : 5 * terms_[0].axes * kMaxLanes);
-    const float scale = n_ > prime_ ? 0x1p24F : -0x1p24F;
-    for (std::size_t first = 0; first < points.size(); first += kTile) {
-      const auto tile = points.subspan(first, std::min(kTile, points.size() - first));
-      for (std::size_t j = 0; j < d_; ++j) {
-        for (std::size_t i = 0; i < tile.size(); ++i)
-          phases[j * kTile + i] = leading(phase(tile[i], j));
-      }
-      simd_.heal_tile({defects_.data(), defects_.size() / d_, d_, terms_.data(), terms_.size()},
-                      phases.data(), moves.data(), scratch.data());
-      for (std::size_t j = 0; j < d_; ++j) {
-        for (std::size_t i = 0; i < tile.size(); ++i) {
-          const auto move =
-              static_cast<Phase>(static_cast<std::int64_t>(scale * moves[j * kTile + i]));
-          store(out + (first + i) * d_ + axes_[j], phase(tile[i], j) + move * grain_);
+  // Calls use(first row, tile) along `count` rows, with the axes from `begin` to `end` healed. The
+  // terms join the first axes, so they count only where `begin` is 0.
+  template <class Use>
+  void for_each_tile(std::size_t first, std::size_t count, std::size_t begin, std::size_t end,
+                     const Use& use) const {
+    std::vector<Index> points = order_.read(first, count);
+    const bool has_added = std::ranges::any_of(points, [&](Index k) { return k >= prime_; });
+    points.resize(rounded_up(count, kTile));
+    const Healing healing{defects_.data() + (defects_.empty() ? 0 : begin),
+                          defects_.size() / d_,
+                          d_,
+                          end - begin,
+                          terms_.data(),
+                          begin == 0 ? terms_.size() : 0};
+    Tile tile{nullptr, Aligned<Phase>(d_ * kTile), Aligned<float>(d_ * kTile)};
+    Aligned<std::uint32_t> angles(d_ * kTile);
+    Aligned<float> scratch(terms_.empty() ? 0 : kHealingVectors * terms_[0].axes * kMaxLanes);
+    for (std::size_t row = 0; row < count; row += kTile) {
+      tile.points = &points[row];
+      for (std::size_t j = begin; j < end; ++j) {
+        Phase* phases = &tile.phases[j * kTile];
+        std::uint32_t* leads = &angles[j * kTile];
+        simd_.lattice_phases(steps_[j].step, tile.points, phases, leads);
+        for (std::size_t i = 0; i < kTile && has_added; ++i) {
+          phases[i] = phase(tile.points[i], j);
+          leads[i] = leading(phases[i]);
         }
       }
+      simd_.heal_tile(healing, angles.data() + begin * kTile, tile.moves.data() + begin * kTile,
+                      scratch.data());
+      use(first + row, tile);
     }
   }
 
-  // A counting sort into half cells. The rows are in random order, so ties go at random.
-  void space_evenly(double* column, const Job& job) const {
-    const std::size_t buckets = 2 * n_;
-    std::vector<Index> ranks(buckets);
-    const auto rank = [&](std::size_t row) -> Index& {
-      if (row % 65536 == 65535) job.poll();
-      Phase x = load(column + row * d_);
-      return ranks[take_below(x, buckets)];
-    };
-    for (std::size_t row = 0; row < n_; ++row) ++rank(row);
-    std::exclusive_scan(ranks.begin(), ranks.end(), ranks.begin(), Index{0});
-    const Phase cell = ~Phase{0} / n_;
-    for (std::size_t row = 0; row < n_; ++row) store(column + row * d_, rank(row)++ * cell);
+  // Finds each healed point's half cell on each joined axis, and then its rank.
+  void rank_axes(const Job& job) {
+    ranked_ = terms_[0].axes;
+    ranks_.resize(ranked_ * padded_n());
+    const std::size_t run = kTile * (1 + 2048 / ranked_);
+    const auto half_cells = static_cast<Index>(2 * n_);
+    const float cell = (n_ > prime_ ? 0x1p32F : -0x1p32F) / static_cast<float>(n_);
+    job.portion(0.5).parallel((n_ + run - 1) / run, [&](std::size_t r, Job part) {
+      for_each_tile(
+          r * run, std::min(run, n_ - r * run), 0, ranked_, [&](std::size_t row, const Tile& tile) {
+            for (std::size_t j = 0; j < ranked_; ++j) {
+              Index* cells = &ranks_[j * padded_n() + row];
+              for (std::size_t i = 0; i < kTile; ++i) {
+                const auto move = static_cast<std::int64_t>(cell * tile.moves[j * kTile + i]);
+                const std::uint32_t healed =
+                    leading(tile.phases[j * kTile + i]) + static_cast<std::uint32_t>(move);
+                cells[i] = static_cast<Index>(std::uint64_t{healed} * half_cells >> 32);
+              }
+            }
+          });
+      part.done();
+    });
+    const std::size_t tasks = n_ > run ? ranked_ : 1;
+    job.portion(0.5).parallel(tasks, [&](std::size_t first, const Job& part) {
+      for (std::size_t j = first; j < ranked_; j += tasks) rank({&ranks_[j * padded_n()], n_});
+      part.done();
+    });
   }
 
-  void jitter_and_fold(std::span<const Index> points, double* out) const {
-    for (std::size_t j = 0; j < d_; ++j) {
-      const Axis axis = steps_[j];
-      double* place = out + axes_[j];
-      for (std::size_t i = 0; i < points.size(); ++i) {
-        const Phase jitter = (points[i] * axis.jitter_step + axis.jitter_shift) >> 40;
-        place[i * d_] = folded(load(place + i * d_) + jitter * grain_ + axis.shift);
-      }
-    }
+  // A counting sort. The rows are in random order, so ties go at random.
+  static void rank(std::span<Index> half_cells) {
+    std::vector<Index> before(2 * half_cells.size());
+    for (const Index cell : half_cells) ++before[cell];
+    std::exclusive_scan(before.begin(), before.end(), before.begin(), Index{0});
+    for (Index& cell : half_cells) cell = before[cell]++;
   }
 
   const Kernels& simd_ = select_kernels();
   std::size_t n_, d_, prime_;
-  Phase grain_ = ~Phase{0} / n_ >> 24;  // moves are whole numbers of 2^-24 of a cell
   std::vector<Index> axes_;
   std::vector<HealingTerm> terms_;
-  std::vector<Axis> steps_;
-  std::vector<Index> order_;  // of the rows. Those past n are dropped, and points past prime_ added
+  RandomOrder order_;  // of the rows. Those past n are dropped, and points past prime_ added
+  std::vector<LatticeAxis> steps_;
   std::vector<Phase> added_;
-  std::vector<std::uint32_t> defects_;
+  std::vector<Defect> defects_;
+  std::size_t ranked_ = 0;    // the first axes, on which a point goes to the cell of its rank
+  std::vector<Index> ranks_;  // [axis][row]
 };
 
 }  // namespace
 
 Report random_lattice_sets(const Request& request, const Options& options) {
-  const std::vector<double> importance = axis_importance(request.d, options.dimension_weights);
+  const std::vector<double> importance = axis_importance(request.d(), options.dimension_weights);
   require_memory(product(request.n, 4) * request.in_flight(options), "the lattice search");
-  return request.fill_sets(options, [&](Stream rng, const Job& job, double* out) {
+  return request.fill_sets(options, [&](Stream rng, const Job& job, const Output& out) {
     RandomLattice(request.n, importance, rng, job.portion(0.5)).write(out, job.portion(0.5));
   });
 }

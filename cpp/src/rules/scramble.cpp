@@ -18,9 +18,8 @@ constexpr double kScrambleBudget = 0x1p19;
 constexpr double kMostCandidates = 48;
 
 // A digit flips itself and a random choice of those after it.
-void draw_scramble(DigitMap& scramble, std::size_t begin, std::size_t end, Stream& rng) {
-  for (std::size_t i = begin; i < end; ++i)
-    scramble[i] = (rng.bits() | std::uint64_t{1} << 63) >> i;
+void draw_scramble(DigitMap& scramble, std::size_t digits, Stream& rng) {
+  for (std::size_t i = 0; i < digits; ++i) scramble[i] = (rng.bits() | std::uint64_t{1} << 63) >> i;
 }
 
 DigitMap composed(const DigitMap& scramble, const DigitMap& directions, std::size_t digits) {
@@ -64,12 +63,6 @@ double pairs_differing_by(std::size_t z, std::size_t n) {
   return static_cast<double>(n - n % (2 * top) + ((n & top) != 0 ? 2 * (n % top) : 0));
 }
 
-// An axis of the set: which of the table's axes it is, and under what scramble.
-struct Axis {
-  SobolAxis source;
-  DigitMap scramble;
-};
-
 // The mean square error is a sum over points z of (pairs differing by z) x (a factor for each
 // axis). With the other axes fixed, it is linear in one axis's kernel values.
 class Search {
@@ -88,19 +81,18 @@ class Search {
     terms_ = pairs_;
   }
 
-  std::size_t digits() const { return digits_; }
-
   // Replaces the axis's scramble with any better random one. `revisit`: its factor is in the terms
   // already.
-  void improve(Axis& best, double gamma, bool revisit, std::size_t candidates, Stream& rng) {
+  void improve(ScrambledAxis& best, double gamma, bool revisit, std::size_t candidates,
+               Stream& rng) {
     if (revisit)
       for_each_point(best, [&](std::size_t z, double k) { terms_[z] /= 1 + gamma * (k - 1); });
     for (std::size_t z = 0; z < slopes_.size(); ++z)
       slopes_[z] = terms_[z] + kMarginWeight * pairs_[z];
     double least = error(best);
     for (std::size_t c = 0; c < candidates; ++c) {
-      Axis next{best.source, {}};
-      draw_scramble(next.scramble, 0, digits_, rng);
+      ScrambledAxis next = best;
+      draw_scramble(next.scramble, digits_, rng);
       for (std::size_t i = 0; i < digits_; ++i)
         next.scramble[i] ^= (next.scramble[i] ^ best.scramble[i]) & kUnjudged;
       if (const double found = error(next); found < least) {
@@ -121,7 +113,7 @@ class Search {
 
   // Calls visit(z, the kernel at point z) in Gray order, where each step flips one digit.
   template <class Visit>
-  void for_each_point(const Axis& axis, const Visit& visit) const {
+  void for_each_point(const ScrambledAxis& axis, const Visit& visit) const {
     const DigitMap columns = composed(axis.scramble, axis.source.directions(digits_), digits_);
     std::uint64_t point = 0;
     for (std::size_t z = 1; z < pairs_.size(); ++z) {
@@ -130,7 +122,7 @@ class Search {
     }
   }
 
-  double error(const Axis& axis) const {
+  double error(const ScrambledAxis& axis) const {
     double sum = 0;
     for_each_point(axis, [&](std::size_t z, double k) { sum += slopes_[z] * k; });
     return sum;
@@ -141,75 +133,65 @@ class Search {
   std::vector<double> pairs_, terms_, slopes_;
 };
 
-}  // namespace
-
-Scramble::Scramble(const Criterion& criterion, std::uint64_t end,
-                   std::span<const double> importance, Stream rng, const Job& job)
-    : d_(importance.size()), shift_(d_) {
+void choose_scrambles(std::span<ScrambledAxis> axes, const Criterion& criterion,
+                      std::span<const double> importance, Stream rng, const Job& job) {
+  const std::size_t d = axes.size();
   const double total = std::accumulate(importance.begin(), importance.end(), 0.0);
-  Search search(criterion);
   const double size = product(criterion.prefixes.back().size);
   const std::size_t candidates =
       criterion.candidates > 0
           ? criterion.candidates
           : static_cast<std::size_t>(
                 std::min(size / kPointsACandidate,
-                         std::clamp(kScrambleBudget / product(size, d_), 4.0, kMostCandidates)));
-  // Some pairs of the table's axes are poor at some sizes. To spread that thin, they are
-  // dealt at random within each octave.
-  std::vector<SobolAxis> sources = SobolAxis::first(d_);
-  for (std::size_t j = 2; j < d_; ++j) {
-    const std::size_t octave = std::bit_floor(j);
-    std::swap(sources[j], sources[octave + rng.below(j + 1 - octave)]);
-  }
-  const std::vector<Index> order = by_importance(first_indices(d_), importance);
-  std::vector<Axis> axes(d_, {sources[0], {}});
-  for (std::size_t j = 0; j < d_; ++j) {
-    axes[order[j]].source = sources[j];
-    draw_scramble(axes[order[j]].scramble, 0, search.digits(), rng);
-  }
-  for (std::size_t turn = 0; turn < 2 * d_ && candidates > 0; ++turn) {
+                         std::clamp(kScrambleBudget / product(size, d), 4.0, kMostCandidates)));
+  const std::vector<Index> order = by_importance(first_indices(d), importance);
+  Search search(criterion);
+  for (std::size_t turn = 0; turn < 2 * d && candidates > 0; ++turn) {
     job.poll();
-    const std::size_t j = order[turn % d_];
-    search.improve(axes[j], std::min(1.0, 2 * importance[j] / total), turn >= d_, candidates, rng);
-  }
-  for (std::uint64_t& digits : shift_) digits = rng.bits();
-
-  // Each digit of the position also flips a random choice of those below it. That keeps every
-  // aligned block, and keeps the rows of two sets from lining up.
-  const auto digits = static_cast<std::size_t>(ceil_log2(end + 1));
-  columns_.resize(digits * d_);
-  for (std::size_t j = 0; j < d_; ++j) {
-    Stream own = rng.child(j);
-    draw_scramble(axes[j].scramble, search.digits(), digits, own);
-    const DigitMap columns = composed(axes[j].scramble, axes[j].source.directions(digits), digits);
-    Stream mixing = rng;
-    for (std::size_t k = 0; k < digits; ++k) {
-      const std::uint64_t top = std::uint64_t{1} << k;
-      for (std::uint64_t rest = top | mixing.bits() % top; rest != 0; rest &= rest - 1) {
-        columns_[k * d_ + j] ^= columns[static_cast<std::size_t>(std::countr_zero(rest))];
-      }
-    }
+    const std::size_t j = order[turn % d];
+    search.improve(axes[j], std::min(1.0, 2 * importance[j] / total), turn >= d, candidates, rng);
   }
 }
 
-void Scramble::apply(std::uint64_t first, std::size_t count, const Job& job, double* out) const {
-  const std::size_t run = 64 + 65536 / d_;
-  job.parallel((count + run - 1) / run, [&](std::size_t r, Job part) {
-    std::vector<std::uint64_t> point = shift_;
-    const auto flip = [&](std::uint64_t digits) {
-      const std::uint64_t* column =
-          &columns_[static_cast<std::size_t>(std::countr_zero(digits)) * d_];
-      for (std::size_t j = 0; j < point.size(); ++j) point[j] ^= column[j];
-    };
-    const std::uint64_t start = first + r * run;
-    for (std::uint64_t gray = start ^ (start >> 1); gray != 0; gray &= gray - 1) flip(gray);
-    for (std::size_t i = r * run; i < std::min(count, (r + 1) * run); ++i) {
-      std::ranges::transform(point, out + i * d_, unit_interval);
-      flip(first + i + 1);
+}  // namespace
+
+Scramble::Scramble(const Criterion& criterion, std::span<const double> importance, Stream rng,
+                   const Job& job)
+    : mixing_(rng.fork()), shift_(importance.size()) {
+  // Some pairs of the table's axes are poor at some sizes. To spread that thin, they are
+  // dealt at random within each octave.
+  std::vector<SobolAxis> sources = SobolAxis::first(importance.size());
+  for (std::size_t j = 2; j < sources.size(); ++j) {
+    const std::size_t octave = std::bit_floor(j);
+    std::swap(sources[j], sources[octave + rng.below(j + 1 - octave)]);
+  }
+  axes_.assign(sources.size(), {sources[0], {}});
+  const std::vector<Index> order = by_importance(first_indices(d()), importance);
+  for (std::size_t j = 0; j < d(); ++j) {
+    axes_[order[j]].source = sources[j];
+    draw_scramble(axes_[order[j]].scramble, kSequenceDigits, rng);
+  }
+  choose_scrambles(axes_, criterion, importance, rng.fork(), job);
+  for (std::uint64_t& digits : shift_) digits = rng.bits();
+}
+
+void Scramble::reach(std::uint64_t end) {
+  const auto digits = static_cast<std::size_t>(ceil_log2(std::max<std::uint64_t>(end, 2)));
+  if (flips_.size() >= digits * d()) return;
+  // Each digit of the position also flips a random choice of those below it. That keeps every
+  // aligned block, and keeps the rows of two sets from lining up.
+  flips_.assign(digits * d(), 0);
+  for (std::size_t j = 0; j < d(); ++j) {
+    const DigitMap columns =
+        composed(axes_[j].scramble, axes_[j].source.directions(digits), digits);
+    Stream mixing = mixing_;
+    for (std::size_t k = 0; k < digits; ++k) {
+      const std::uint64_t top = std::uint64_t{1} << k;
+      for (std::uint64_t rest = top | (mixing.bits() & (top - 1)); rest != 0; rest &= rest - 1) {
+        flips_[k * d() + j] ^= columns[static_cast<std::size_t>(std::countr_zero(rest))];
+      }
     }
-    part.done();
-  });
+  }
 }
 
 }  // namespace subgqmc

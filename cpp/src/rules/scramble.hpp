@@ -31,19 +31,30 @@ struct Criterion {
   std::size_t candidates;        // that each axis tries, twice; 0 is as many as is cheap and safe
 };
 
+// An axis of the points: which of the table's axes it is, and under what scramble.
+struct ScrambledAxis {
+  SobolAxis source;
+  DigitMap scramble;
+};
+
 class Scramble {
  public:
-  // It serves the positions below `end`, and does not otherwise depend on `end`.
-  Scramble(const Criterion& criterion, std::uint64_t end, std::span<const double> importance,
-           Stream rng, const Job& job);
+  Scramble(const Criterion& criterion, std::span<const double> importance, Stream rng,
+           const Job& job);
 
-  // Writes `count` points from position `first` on.
-  void apply(std::uint64_t first, std::size_t count, const Job& job, double* out) const;
+  std::size_t d() const { return axes_.size(); }
+
+  // Makes it serve the positions below `end`. That changes none of the points that it served.
+  void reach(std::uint64_t end);
+
+  // The point at a position is the shift, with flips(k) for each digit k that the position has.
+  const std::uint64_t* shift() const { return shift_.data(); }
+  const std::uint64_t* flips(std::size_t k) const { return &flips_[k * d()]; }
 
  private:
-  std::size_t d_;
-  std::vector<std::uint64_t> columns_;  // [digit of the position's Gray code][axis]: what it flips
-  std::vector<std::uint64_t> shift_;
+  Stream mixing_;
+  std::vector<ScrambledAxis> axes_;
+  std::vector<std::uint64_t> shift_, flips_;
 };
 
 }  // namespace subgqmc

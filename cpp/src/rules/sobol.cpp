@@ -9,12 +9,13 @@
 #include <algorithm>
 #include <bit>
 #include <iterator>
+#include <numeric>
 #include <string>
 
 #include "cube/branch.hpp"
-#include "rules/scramble.hpp"
+#include "rules/net_points.hpp"
+#include "rules/random_order.hpp"
 #include "runtime/importance.hpp"
-#include "runtime/rows.hpp"
 #include "walk/splitter.hpp"
 
 namespace subgqmc {
@@ -23,11 +24,18 @@ namespace {
 // Beyond this the error of a prefix is below a double's precision, so only the smaller blocks are
 // judged.
 constexpr std::size_t kMostJudged = std::size_t{1} << 14;
+constexpr std::size_t kAlwaysJudged = 1024;
+
+// With many axes the longest prefixes are left out as well, for the sake of time.
+std::size_t longest_judged(std::size_t d) {
+  return std::bit_floor(std::clamp(8 * kMostJudged / d, kAlwaysJudged, kMostJudged));
+}
 
 // Blocks of under 8 points are left to chance: there, what helps a line harms a single wave.
-Prefix judged_part(std::size_t n) {
+Prefix judged_part(std::size_t n, std::size_t d) {
+  const std::size_t most = longest_judged(d);
   const std::size_t whole = std::max<std::size_t>(1, n / 8 * 8);
-  return {whole <= kMostJudged ? whole : kMostJudged / 2 + whole % (kMostJudged / 2), 1};
+  return {whole <= most ? whole : most / 2 + whole % (most / 2), 1};
 }
 
 // The first `whole` points of the sequence, less or plus one of `sets` sets of `ragged` points.
@@ -85,20 +93,28 @@ std::vector<Index> all_but(std::vector<Index> chosen, std::size_t count) {
 }
 
 // On a line the best balance is known: one point in each of n equal intervals.
-void stratify(std::size_t n, Stream rng, const Job& job, double* out) {
-  std::size_t written = 0;
-  for (const Index cell : rng.permutation(n)) {
-    if (written % 65536 == 65535) job.poll();
-    out[written++] = strictly_inside((cell + rng.uniform()) / static_cast<double>(n));
-  }
-  job.done();
+void stratify(std::size_t n, Stream rng, const Job& job, const Output& out) {
+  const RandomOrder order(n, rng.fork());
+  out.fill_rows(n, job, [&](std::size_t first, std::size_t count, double* rows) {
+    for (const Index cell : order.read(first, count)) {
+      *rows++ = strictly_inside((cell + rng.child(cell).uniform()) / static_cast<double>(n));
+    }
+  });
+}
+
+// The variance falls about sixfold with each doubling, so each power of two counts alike.
+Criterion powers_of_two(std::size_t longest, std::size_t candidates) {
+  std::vector<Prefix> judged{{64, 1}};
+  while (judged.back().size < longest)
+    judged.push_back({2 * judged.back().size, 6 * judged.back().weight});
+  return {judged, 2, candidates};
 }
 
 }  // namespace
 
 Report sobol_sets(const Request& request, const Options& options) {
   const std::size_t n = request.n;
-  const std::size_t d = request.d;
+  const std::size_t d = request.d();
   const std::vector<double> importance = axis_importance(d, options.dimension_weights);
   const Layout layout = layout_for(n, importance);
   const std::size_t size = layout.sets * layout.ragged;
@@ -107,39 +123,53 @@ Report sobol_sets(const Request& request, const Options& options) {
                       std::max<std::size_t>(1, layout.sets), 1, options);
   require_memory(request.in_flight(options) * (plan.halving_bytes(size) + product(size, d, 8)),
                  "sample with d = " + std::to_string(d));
-  const Criterion criterion{{judged_part(layout.whole > 0 ? layout.whole : size)}, 1, 0};
-  return request.fill_sets(options, [&](Stream rng, const Job& job, double* out) {
+  const Criterion criterion{{judged_part(layout.whole > 0 ? layout.whole : size, d)}, 1, 0};
+  return request.fill_sets(options, [&](Stream rng, const Job& job, const Output& out) {
     if (d == 1 && !std::has_single_bit(n)) return stratify(n, rng, job, out);
-    const Scramble scramble(criterion, begin + size, importance, rng.fork(), job);
+    Scramble scramble(criterion, importance, rng.fork(), job);
+    scramble.reach(begin + size);
+    const NetPoints net(scramble, begin + size);
     const double copying = product(begin) / product(begin + 100 * size);
-    scramble.apply(0, begin, job.portion(copying), out);
+    std::vector<Index> kept;  // of the `size` points from `begin` on
     if (size > 0) {
+      std::vector<Index> positions(size);
+      std::iota(positions.begin(), positions.end(), static_cast<Index>(begin));
       std::vector<double> pool(size * d);
-      scramble.apply(begin, size, job.portion(0), pool.data());
-      std::vector<Index> kept = balanced_end(plan, pool.data(), 8 * layout.ragged <= n, rng.fork(),
-                                             job.portion(1 - copying));
+      net.write(positions, pool.data());
+      kept = balanced_end(plan, pool.data(), 8 * layout.ragged <= n, rng.fork(),
+                          job.portion(1 - copying));
       if (layout.whole > n) kept = all_but(kept, size);
-      write_set(pool.data(), d, kept, rng.fork(), out + begin * d);
     }
-    shuffle_rows(out, n, d, rng.fork(), job);
+    const RandomOrder order(n, rng.fork());
+    out.fill_rows(n, job.portion(copying), [&](std::size_t first, std::size_t count, double* rows) {
+      std::vector<Index> positions = order.read(first, count);
+      for (std::size_t i = 0; i < count && size > 0; ++i) {
+        if (positions[i] >= begin)
+          positions[i] = static_cast<Index>(begin) + kept[positions[i] - begin];
+      }
+      net.write(positions, rows);
+    });
+  });
+}
+
+Sequence::Sequence(std::span<const double> importance, std::size_t candidates, Stream rng,
+                   const Job& job)
+    : scramble_(powers_of_two(longest_judged(importance.size()), candidates), importance, rng,
+                job) {}
+
+void Sequence::write(std::uint64_t first, std::size_t count, const Output& out, const Job& job) {
+  require(product(first) + product(count) < 0x1p52, "the sequence must end before point 2^52");
+  require(out.d() == scramble_.d(), "the domain must have the sequence's dimension");
+  scramble_.reach(first + count);
+  out.fill_rows(count, job, [&](std::size_t row, std::size_t size, double* rows) {
+    write_stretch(scramble_, first + row, size, rows);
   });
 }
 
 Report sequence_sets(const Request& request, const Options& options) {
-  require(product(request.first) + product(request.n) < 0x1p52,
-          "the sequence must end before point 2^52");
-  const std::vector<double> importance = axis_importance(request.d, options.dimension_weights);
-  // The variance falls about sixfold with each doubling, so each power of two counts alike. With
-  // many axes the longest are left out, for the sake of time.
-  const std::size_t longest =
-      std::clamp<std::size_t>(8 * kMostJudged / request.d, 1024, kMostJudged);
-  std::vector<Prefix> judged{{64, 1}};
-  while (2 * judged.back().size <= longest)
-    judged.push_back({2 * judged.back().size, 6 * judged.back().weight});
-  const Criterion criterion{judged, 2, request.candidates};
-  return request.fill_sets(options, [&](Stream rng, const Job& job, double* out) {
-    Scramble(criterion, request.first + request.n, importance, rng, job)
-        .apply(request.first, request.n, job, out);
+  const std::vector<double> importance = axis_importance(request.d(), options.dimension_weights);
+  return request.fill_sets(options, [&](Stream rng, const Job& job, const Output& out) {
+    Sequence(importance, request.candidates, rng, job).write(request.first, request.n, out, job);
   });
 }
 

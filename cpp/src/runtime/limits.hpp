@@ -36,6 +36,10 @@ void require_memory(double bytes, const std::string& request, const std::string&
 
 inline int ceil_log2(std::size_t x) { return 64 - std::countl_zero(std::uint64_t{x - 1}); }
 
+constexpr std::size_t rounded_up(std::size_t size, std::size_t unit) {
+  return (size + unit - 1) / unit * unit;
+}
+
 template <class... Sizes>
 constexpr double product(Sizes... sizes) {
   return (static_cast<double>(sizes) * ...);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <numeric>
@@ -13,7 +14,8 @@ namespace subgqmc {
 
 // The number with these leading binary digits: strictly inside (0, 1), and symmetric about 1/2.
 inline double unit_interval(std::uint64_t digits) {
-  return static_cast<double>(static_cast<std::int64_t>((digits >> 11) | 1)) * 0x1p-53;
+  const auto above_one = std::bit_cast<double>(digits >> 12 | std::bit_cast<std::uint64_t>(1.0));
+  return above_one - (1 - 0x1p-53);
 }
 
 // A number below `bound` from the leading random bits. What is left of them moves up.

@@ -82,11 +82,8 @@ Partner best_partner(const float* ours, const float* theirs, const float* diagon
     least = cost < least ? cost : least;
   }
   Partner best{bound, kNoPartner};
-  // Most searches find nothing, so look for that first, 64 bits at a time.
-  const auto below = (Longs)(least < bound);
-  std::uint64_t any = 0;
-  for (std::size_t lane = 0; lane < kLanes / 2; ++lane) any |= below[lane];
-  for (std::uint32_t lane = 0; lane < kLanes && any != 0; ++lane) {
+  if (!any((Longs)(least < bound))) return best;  // most searches find nothing
+  for (std::uint32_t lane = 0; lane < kLanes; ++lane) {
     const Partner next{least[lane], where[lane] + lane};
     if (next.cost < best.cost || (next.cost == best.cost && next.position < best.position)) {
       best = next;

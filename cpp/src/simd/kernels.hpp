@@ -11,21 +11,47 @@ namespace subgqmc {
 
 inline constexpr std::size_t kMaxLanes = 16;
 
-// max(floor, height - slope |x - centre|) of one coordinate. `place` is its entry in w.
-struct Hat {
-  float centre, slope, height, floor;
+inline constexpr std::uint64_t kBitsOfOne = 0x3ff0000000000000;
+inline constexpr std::uint64_t kBitsOfHalf = 0x3fe0000000000000;
+
+// The features of the walk in lanes. Each says where its inputs and its entry of w are, by an
+// offset: a number of vectors times this. What is left to multiply by is small enough to fit in an
+// address.
+inline constexpr std::uint32_t kOffsetUnit = 16;
+
+// A hat that has no corner within the cell, so that only its slope matters to a pair's difference.
+struct Line {
+  float slope;
   std::uint32_t axis, place;
 };
 
+// slope max(0, radius - |x - centre|)
+struct Hat {
+  float centre, radius, slope;
+  std::uint32_t axis, place;
+};
+
+// A hat that some product needs the values of: height - slope min(radius, |x - centre|).
+struct Factor {
+  float centre, radius, slope, height;
+  std::uint32_t axis;
+};
+
 struct HatProduct {
-  std::uint32_t first, second;  // in the list of hats
+  std::uint32_t first, second;  // among the factors, which have two vectors each
   std::uint32_t place;
 };
 
+template <class Feature>
+struct Features {
+  const Feature *begin, *end;
+};
+
 struct HatList {
-  const Hat* hats;
-  const HatProduct* products;
-  std::uint32_t hat_count, product_count;
+  Features<Line> lines;
+  Features<Hat> hats;
+  Features<Factor> factors;
+  Features<HatProduct> products;
 };
 
 // A random stream for each lane.
@@ -40,11 +66,28 @@ inline constexpr std::uint32_t kCoinIncrement = 0x9e3779b9;
 
 // One walk in each lane.
 struct LaneWalk {
-  float* w;  // [place][lane]
-  float threshold;
   std::uint32_t coins[kMaxLanes];
   std::int32_t flipped[kMaxLanes];  // 0 or -1: the fair coin that names the halves
   std::uint32_t clipped[kMaxLanes];
+  std::size_t first_slot;
+};
+
+// Walks over the same hats take their steps together, so that each hat is read once for them all.
+inline constexpr std::size_t kMostAbreast = 4;
+
+struct LaneWalks {
+  LaneWalk* walks;
+  std::size_t count;  // 1, 2 or kMostAbreast
+  float* w;           // [place][walk][lane]
+  float threshold;
+};
+
+// Points as [run][slot][rows][lane]. The last row is carried along, and the others are coordinates.
+struct LaneRuns {
+  const HatList* lists;  // one for each run
+  float* points;
+  std::size_t count, slots, rows;
+  std::size_t pairs, gap;
 };
 
 // Kernel rows read points in tiles, laid out as [tile][feature][kTile].
@@ -88,28 +131,74 @@ struct HealingTerm {
   std::size_t order, band, axes;
 };
 inline constexpr std::size_t kMaxHealedOrder = 3;
+inline constexpr std::size_t kWidestBand = 6;
+inline constexpr std::size_t kHealingVectors = 14;
+
+// One axis of a shifted, jittered lattice, in fractions of 2^64.
+struct LatticeAxis {
+  std::uint64_t step, shift, jitter_step, jitter_shift;
+};
+
+// A move or a jitter is a whole number of grains, and a cell of the margin has 2^this.
+inline constexpr int kGrainDigits = 24;
 
 // Coordinates are phases: fractions of 2^32.
+struct Defect {
+  std::uint32_t phase;
+  float cosine, sine;  // of that angle
+};
+
 struct Healing {
-  const std::uint32_t* defects;  // [defect][axis]
-  std::size_t count, d;
+  const Defect* defects;  // [defect * stride + axis]
+  std::size_t count, stride, d;
   const HealingTerm* terms;
   std::size_t term_count;
+};
+
+// A quantile function as a polynomial in each cell. With m = min(u, 1 - u), a cell is named by m's
+// exponent and the first kCellBits of its mantissa, and the rest of the mantissa is the
+// polynomial's variable. Row 2k is the k-th cell below the median, from k = 1, and row 2k + 1 the
+// k-th above. Rows 0 and 1 stand for the median itself and the deepest tails. A row with no
+// polynomial is NaN.
+inline constexpr int kCellBits = 3;
+inline constexpr int kCellOctaves = 21;
+inline constexpr double kDeepestTail = 0.5 / (1 << kCellOctaves);
+inline constexpr std::size_t kCellRows = 2 + 2 * (kCellOctaves << kCellBits);
+inline constexpr std::size_t kCellTerms = 8;  // one cache line
+
+struct QuantileCells {
+  const double* coefficients;
+  double least, most;  // a polynomial's value is kept between these
+  double location, scale;
+};
+
+// Each target column is its constant plus its row of weights times the source columns.
+struct Combination {
+  const std::int32_t *sources, *targets;
+  std::size_t source_count, target_count;
+  const double *weights, *constants;
+};
+
+// A bijection of the numbers below 2^digits.
+struct MixingKey {
+  static constexpr std::size_t kRounds = 3;
+  std::uint32_t digits, multipliers[kRounds], increments[kRounds];  // the multipliers are odd
 };
 
 struct Kernels {
   const char* name;
   std::size_t lanes;
 
-  // Draws a uniform point of the box in each lane. Writes it to exact[axis][lane], and to
-  // rounded[axis][lane], followed there by a row of `origin`.
-  void (*draw_lanes)(LaneStreams& streams, const double* low, const double* high, std::size_t d,
-                     double* exact, float origin, float* rounded);
+  // Draws a uniform point in each lane from each of the boxes[box][axis][start, width]. Writes it
+  // to exact[axis * stride + box * lanes + lane], and to rounded[box][axis][lane], where one more
+  // row holds its origin: the integer box * lanes + lane.
+  void (*draw_lanes)(LaneStreams& streams, const double* boxes, std::size_t count, std::size_t d,
+                     double* exact, std::size_t stride, float* rounded);
 
-  // Takes a step for each pair of slots (2t gap, (2t + 1) gap) of points[slot][rows][lane], and
-  // exchanges the two where the sign and the fair coin differ. scratch has two vectors an entry.
-  void (*walk_lanes)(LaneWalk& walk, const HatList& list, float* points, std::size_t pairs,
-                     std::size_t gap, std::size_t rows, float* scratch);
+  // In each run, each walk takes a step for each pair of slots (2t gap, (2t + 1) gap) from its
+  // first on, and exchanges the two where the sign and the fair coin differ. For each walk, scratch
+  // has three vectors an axis and two for each entry of a list.
+  void (*walk_lanes)(const LaneWalks& walks, const LaneRuns& runs, float* scratch);
 
   // The kernel between one point's features and each point of `count` tiles.
   void (*cube_row)(const CubeAxis* axes, std::size_t d, const float* point, const float* tiles,
@@ -129,10 +218,43 @@ struct Kernels {
   double (*lattice_score)(const Spectrum& spectrum, std::uint64_t step, const double* weights,
                           std::size_t size);
 
+  // Multiplies 1 + excess[k] by 1 + gamma spectrum(k step mod its size), for k below size.
+  void (*lattice_take)(const Spectrum& spectrum, std::uint64_t step, double gamma, double* excess,
+                       std::size_t size);
+
+  // For a tile of lattice points k: their phases on one axis, and the leading halves of those.
+  void (*lattice_phases)(std::uint64_t step, const std::uint32_t* k, std::uint64_t* phases,
+                         std::uint32_t* leading);
+
+  Defect (*defect_at)(std::uint32_t phase);
+
   // From phases[axis][kTile], writes moves[axis][kTile]: how far each point gives way to the
-  // defects, in units of 1 / n. scratch has five vectors an axis.
+  // defects, in units of 1 / n. scratch has kHealingVectors an axis.
   void (*heal_tile)(const Healing& healing, const std::uint32_t* phases, float* moves,
                     float* scratch);
+
+  // For a tile of lattice points k, writes the tent map of phases[i] + a move of moves[i] * grains
+  // grains + the jitter + the shift.
+  void (*fold_tile)(const LatticeAxis& axis, const std::uint32_t* k, const std::uint64_t* phases,
+                    const float* moves, float grains, std::uint64_t grain, double* out);
+
+  // count is a multiple of kMaxLanes.
+  void (*mix_indices)(const MixingKey& key, std::uint32_t* indices, std::size_t count);
+
+  // Replaces each u with location + scale * its quantile. Where a cell has no polynomial, it leaves
+  // u and lists the place in `missed`; it returns how many. count is a multiple of kMaxLanes.
+  std::size_t (*cell_quantiles)(const QuantileCells& table, double* values, std::size_t count,
+                                std::uint32_t* missed);
+
+  // Column c starts at columns + c * stride. count is a multiple of kMaxLanes.
+  void (*combine_columns)(const Combination& map, double* columns, std::ptrdiff_t stride,
+                          std::size_t count);
+
+  // Both take `count` rows of `width` values.
+  void (*columns_to_rows)(const double* const* columns, std::size_t width, std::size_t count,
+                          double* rows);
+  void (*rows_to_columns)(const double* rows, std::size_t width, std::size_t count, double* columns,
+                          std::size_t stride);
 };
 
 extern const Kernels kPortableKernels;

@@ -11,12 +11,14 @@ namespace {
 using Floats = float __attribute__((vector_size(SUBGQMC_VECTOR_BYTES)));
 using Words = std::uint32_t __attribute__((vector_size(SUBGQMC_VECTOR_BYTES)));
 using Ints = std::int32_t __attribute__((vector_size(SUBGQMC_VECTOR_BYTES)));
-// These three have half the lanes.
+// These have half the lanes.
 using Doubles = double __attribute__((vector_size(SUBGQMC_VECTOR_BYTES)));
 using Longs = std::uint64_t __attribute__((vector_size(SUBGQMC_VECTOR_BYTES)));
+using HalfWords = std::uint32_t __attribute__((vector_size(SUBGQMC_VECTOR_BYTES / 2)));
 using Narrowed = float __attribute__((vector_size(SUBGQMC_VECTOR_BYTES / 2)));
 
 constexpr std::size_t kLanes = SUBGQMC_VECTOR_BYTES / 4;
+constexpr std::size_t kDoubles = kLanes / 2;
 
 template <class Vector>
 Vector load(const void* from) {
@@ -42,6 +44,41 @@ Vector larger(Vector a, Vector b) {
 template <class Vector>
 Vector smaller(Vector a, Vector b) {
   return a < b ? a : b;
+}
+
+Words lane_numbers() {
+  constexpr std::uint32_t kNumbers[kMaxLanes]{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+  return load<Words>(kNumbers);
+}
+
+bool any(Longs flags) {
+  std::uint64_t joined = 0;
+  for (std::size_t lane = 0; lane < kDoubles; ++lane) joined |= flags[lane];
+  return joined != 0;
+}
+
+// Alternates the entries of the first halves of a and b, or with Half = 1, of their second halves.
+template <std::size_t Half>
+Doubles zip(Doubles a, Doubles b) {
+  constexpr std::size_t kA = Half * kDoubles / 2;
+  constexpr std::size_t kB = kA + kDoubles;
+#if SUBGQMC_VECTOR_BYTES == 16
+#define SUBGQMC_ZIP_ORDER kA, kB
+#elif SUBGQMC_VECTOR_BYTES == 32
+#define SUBGQMC_ZIP_ORDER kA, kB, kA + 1, kB + 1
+#else
+#define SUBGQMC_ZIP_ORDER kA, kB, kA + 1, kB + 1, kA + 2, kB + 2, kA + 3, kB + 3
+#endif
+#ifdef __clang__
+  return __builtin_shufflevector(a, b, SUBGQMC_ZIP_ORDER);
+#else
+  return __builtin_shuffle(a, b, Longs{SUBGQMC_ZIP_ORDER});
+#endif
+}
+
+// The number with these leading binary digits, as in runtime/random.hpp.
+Doubles unit_intervals(Longs digits) {
+  return (Doubles)(digits >> 12 | kBitsOfOne) - (1 - 0x1p-53);
 }
 
 Floats magnitude(Floats x) { return (Floats)((Words)x & 0x7fffffffU); }

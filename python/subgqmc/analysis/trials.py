@@ -12,7 +12,7 @@ import numpy as np
 
 from .._arguments import AccuracyWarning
 from ..data import tables
-from ..domains import Domain, as_domain
+from ..domains import Domain, Mapping, as_domain
 from ..estimator import expect
 from ..estimator.evaluation import Function, scalar_values
 from ..estimator.row_sources import Draw, Sampler, as_draw
@@ -45,7 +45,9 @@ def _timed(estimate: Callable[..., Any], f: Function, *arguments: Any) -> Trial:
 def _on_domain(
     method: str, region: Domain, f: Function, n: int, rng: np.random.Generator, workers: int
 ) -> Any:
-    points = region.transform(point_sets(method, n, region.d, 1, rng=rng, workers=workers)[0])
+    points = Mapping(region, n)(
+        point_sets(method, n, region.d, 1, rng=rng, workers=workers)[0], workers
+    )
     return (scalar_values(f, points) / n).sum() * region.volume
 
 
@@ -78,6 +80,7 @@ def trials(f: Function, where: Any) -> tuple[dict[str, Method], tuple[str, ...]]
         if draw is None:
             raise
     if region is not None:
+        region.require_volume("d")
         return {
             name: partial(_timed, partial(_on_domain, name, region), f) for name in METHODS
         }, available_methods()

@@ -7,6 +7,7 @@ from .._lazy import on_use
 if TYPE_CHECKING:
     from .cube import Box, Domain, tent
     from .forms import as_domain
+    from .mapping import Mapping
     from .paths import BrownianMotion
 else:
     __getattr__, __dir__ = on_use(
@@ -14,6 +15,7 @@ else:
         {
             "cube": "Box Domain tent",
             "forms": "as_domain",
+            "mapping": "Mapping",
             "paths": "BrownianMotion",
         },
     )
@@ -22,6 +24,7 @@ __all__ = [
     "Box",
     "BrownianMotion",
     "Domain",
+    "Mapping",
     "as_domain",
     "tent",
 ]

@@ -8,7 +8,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import _core
 from .._arguments import Floats, real_array
+from .laws import Law
 
 
 def tent(points: Floats) -> Floats:
@@ -17,7 +19,11 @@ def tent(points: Floats) -> Floats:
 
 
 class Domain:
-    """A map from the unit cube, and the volume that a mean is multiplied by. This is the cube."""
+    """A map from the unit cube, and the volume that a mean is multiplied by. This is the cube.
+
+    `transform` is the map in plain NumPy, and all that a subclass needs. `add_to` describes the
+    same map to the core, which is far quicker.
+    """
 
     volume = 1.0
     dimension_weights: Floats | None = None
@@ -29,10 +35,34 @@ class Domain:
         """Map points of shape (m, d) in the unit cube to m points of the domain."""
         return u
 
+    @property
+    def point_shape(self) -> tuple[int, ...]:
+        return (self.d,)
+
+    def compiles(self) -> bool:
+        """Whether `add_to` describes `transform`, as it does unless a subclass replaced that."""
+        owners = (kind for kind in (self, *type(self).__mro__) if "transform" in vars(kind))
+        return "add_to" in vars(next(owners))
+
+    def laws(self) -> list[Law]:
+        """The law of each axis that needs a table."""
+        return []
+
+    def add_to(self, core: _core.Domain) -> list[int]:
+        """Add this domain's axes and steps, and return the columns that hold a point."""
+        return core.add_uniform(self.d, 0, 1)
+
+    def require_volume(self, name: str) -> None:
+        """Refuse a domain over which every integral is zero."""
+
+    def probe(self, u: Floats) -> Floats:
+        """The images that make the fingerprint. Estimates store it, so they must not change."""
+        return self.transform(u)
+
     def fingerprint(self) -> str:
         """The same for two domains that map a few fixed points alike, to nine digits."""
         probes = (np.arange(16)[:, None] + 0.5 + 0.618 * np.arange(self.d)) % 16 / 16
-        images = self.transform(probes.clip(1e-3, 1 - 1e-3))
+        images = self.probe(probes.clip(1e-3, 1 - 1e-3))
         rest = images - images[0]  # so that a narrow domain far from zero shows too
         mantissas, exponents = np.frexp(np.r_[self.d, self.volume, images[0].ravel(), rest.ravel()])
         digits = np.ldexp(np.round(mantissas * 2**30), exponents - 30) + 0.0
@@ -45,7 +75,8 @@ class Box(Domain):
     Parameters
     ----------
     low, high : array_like of shape (d,)
-        Finite, with low < high on each axis. Either may be one number for all the axes.
+        Finite, with low <= high on each axis. Either may be one number for all the axes. An axis
+        with low = high is held fixed; such a box can be sampled, but has no volume to integrate.
 
     Examples
     --------
@@ -64,13 +95,15 @@ class Box(Domain):
         super().__init__(len(self.low))
         widths = [b - a for a, b in zip(self.low.tolist(), self.high.tolist(), strict=True)]
         for axis, width in enumerate(widths):
-            if not 0 < width < math.inf:
+            if not 0 <= width < math.inf:
                 raise ValueError(
-                    f"domain must have finite bounds with low < high, but axis {axis} has "
+                    f"domain must have finite bounds with low <= high, but axis {axis} has "
                     f"({self.low[axis]}, {self.high[axis]}); for an infinite range, give a "
                     "distribution"
                 )
         self.volume = product(widths)
+        if min(widths) == 0 < max(widths):  # no balance is spent on a fixed axis
+            self.dimension_weights = np.sign(widths)
 
     def __repr__(self) -> str:
         return f"Box({self.low.tolist()}, {self.high.tolist()})"
@@ -78,6 +111,18 @@ class Box(Domain):
     def transform(self, u: Floats) -> Floats:
         """Map points of shape (m, d) in the unit cube into the box."""
         return np.minimum(self.low + u * (self.high - self.low), self.high)
+
+    def add_to(self, core: _core.Domain) -> list[int]:
+        bounds = zip(self.low.tolist(), self.high.tolist(), strict=True)
+        return [core.add_uniform(1, low, high)[0] for low, high in bounds]
+
+    def require_volume(self, name: str) -> None:
+        for axis in np.flatnonzero(self.low == self.high)[:1]:
+            raise ValueError(
+                f"{name} must have low < high on each axis, but axis {axis} is fixed at "
+                f"{self.low[axis]}, so it has no volume and every integral is 0; leave that axis "
+                "out, and put its value into f"
+            )
 
 
 def product(factors: list[float]) -> float:

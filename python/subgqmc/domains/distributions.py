@@ -2,13 +2,31 @@
 
 from __future__ import annotations
 
+import functools
+import math
 from typing import Any
 
 import numpy as np
 from scipy import special
 
+from .. import _core
 from .._arguments import Floats
 from .cube import Domain
+from .laws import NORMAL, Law, Tails
+from .scipy_laws import axes_of, lower_quantile
+
+# Past this many axes that can only be evaluated all together, their tables would cost too much.
+_MOST_ENTANGLED_AXES = 16
+_LARGEST_ODDS = 1e300
+# A correlation matrix whose least eigenvalue is below minus this has more than its own rounding.
+_INDEFINITE = 1e-4
+
+
+def _correlation_components(covariance: Floats) -> tuple[Floats, Floats, Floats]:
+    scale = np.sqrt(np.diag(covariance).clip(0))
+    unit = np.where(scale > 0, scale, 1)
+    correlations = covariance / unit / unit[:, None] * np.outer(scale > 0, scale > 0)
+    return scale, *np.linalg.eigh(correlations)
 
 
 def principal_root(covariance: Floats) -> Floats:
@@ -16,35 +34,82 @@ def principal_root(covariance: Floats) -> Floats:
 
     They are those of the correlations, so that neither they nor their precision depend on units.
     """
-    scale = np.sqrt(np.diag(covariance))
-    unit = np.where(scale > 0, scale, 1)
-    variances, vectors = np.linalg.eigh(covariance / unit / unit[:, None])
+    scale, variances, vectors = _correlation_components(covariance)
+    if variances[0] < -_INDEFINITE:  # a variance that is all rounding makes no correlations
+        sizes, directions = np.linalg.eigh(covariance)
+        nearest = directions * sizes.clip(0) @ directions.T
+        scale, variances, vectors = _correlation_components(nearest)
     variances[variances < len(scale) * np.finfo(float).eps] = 0
     vectors *= np.where(np.sqrt(np.arange(1, len(scale) + 1)) @ vectors < 0, -1, 1)
     return (vectors * np.sqrt(variances))[:, ::-1].T * scale
 
 
 class Quantiles(Domain):
-    """One variable, by its quantile function."""
+    """Independent variables by their quantile functions: one, or an array of them."""
 
     def __init__(self, name: str, distribution: Any) -> None:
-        super().__init__(1)
-        self._name = name
-        self._quantile = getattr(distribution, "icdf", None) or distribution.ppf
-        try:
-            median = self._quantile(0.5)
-        except TypeError:
-            median = np.nan
-        if np.ndim(median) != 0 or not np.isfinite(median):
-            rule = "a SciPy distribution with valid scalar parameters"
-            raise ValueError(f"{name} must be {rule}, got {distribution!r}")
+        self._name, self._distribution = name, distribution
+        self._shape, self._axes, self._is_entangled = axes_of(distribution, name)
+        super().__init__(len(self._axes))
+
+    @property
+    def point_shape(self) -> tuple[int, ...]:
+        return self._shape or (1,)
+
+    def compiles(self) -> bool:
+        return not (self._is_entangled and self.d > _MOST_ENTANGLED_AXES)
+
+    def laws(self) -> list[Law]:
+        return [axis.law for axis in self._axes]
 
     def transform(self, u: Floats) -> Floats:
-        x = np.asarray(self._quantile(u[:, 0]), dtype=float)
-        if x.shape != (len(u),) or np.isnan(x).any():
-            got = "NaN" if x.shape == (len(u),) else f"shape {x.shape} for {len(u)}"
-            raise ValueError(f"{self._name} must give one quantile a probability, got {got}")
-        return x[:, None]
+        laws, locations, scales = zip(*self._axes, strict=True)
+        columns: dict[Law, list[int]] = {}
+        for j, law in enumerate(laws):
+            columns.setdefault(law, []).append(j)
+        x = np.empty(u.shape)
+        for law, its in columns.items():  # one call for each law, however many axes have it
+            x[:, its] = law.quantiles(u[:, its].ravel(), self._name).reshape(len(u), len(its))
+        return (locations + scales * x).reshape(len(u), *self.point_shape)
+
+    def probe(self, u: Floats) -> Floats:
+        quantile = lower_quantile(self._distribution)
+        with np.errstate(all="ignore"):
+            x = np.asarray(quantile(u.reshape(len(u), *self._shape)), dtype=float)
+        return x.reshape(u.shape) if np.isfinite(x).all() else self.transform(u)
+
+    def add_to(self, core: _core.Domain) -> list[int]:
+        return [
+            core.add_law(1, law.table(self._name), location, scale, self._name)[0]
+            for law, location, scale in self._axes
+        ]
+
+
+def add_normals(core: _core.Domain, count: int) -> list[int]:
+    return core.add_law(count, NORMAL.table(""), 0, 1, "")
+
+
+@functools.lru_cache
+def _chi_square_over_df(df: float) -> Law:
+    tails = Tails(
+        lambda p: special.gammaincinv(df / 2, p) / (df / 2),
+        lambda p: special.gammainccinv(df / 2, p) / (df / 2),
+    )
+    return Law(tails, "df")
+
+
+@functools.lru_cache
+def _beta_odds(a: float, b: float) -> Law:
+    """Of a Beta variable. Unlike the variable, its odds keep their digits near both 0 and 1."""
+
+    def odds(p: Floats, is_upper: bool) -> Floats:
+        direct, complement = special.betaincinv, special.betainccinv
+        share = (complement if is_upper else direct)(a, b, p)
+        rest = 1 - share
+        rest[share > 0.5] = (direct if is_upper else complement)(b, a, p[share > 0.5])
+        return share / np.maximum(rest, 1 / _LARGEST_ODDS)
+
+    return Law(Tails(lambda p: odds(p, False), lambda p: odds(p, True)), "alpha")
 
 
 class Elliptical(Domain):
@@ -60,6 +125,24 @@ class Elliptical(Domain):
             gamma = np.maximum(special.gammaincinv(self._df / 2, u[:, :1]), np.finfo(float).tiny)
             normal *= np.sqrt(self._df / 2) / np.sqrt(gamma)
         return self._centre + normal
+
+    @property
+    def point_shape(self) -> tuple[int, ...]:
+        return (len(self._centre),)
+
+    def laws(self) -> list[Law]:
+        scales = [_chi_square_over_df(float(self._df))] if math.isfinite(self._df) else []
+        return scales + [NORMAL] * len(self._centre)
+
+    def add_to(self, core: _core.Domain) -> list[int]:
+        scales = [
+            core.add_law(1, law.table("df"), 0, 1, "df")[0]
+            for law in self.laws()[: -len(self._centre)]
+        ]
+        normals = add_normals(core, len(self._centre))
+        for scale in scales:
+            core.add_student(scale, normals)
+        return core.add_linear([normals], self._root.T, self._centre[None])[0]
 
 
 class Dirichlet(Domain):
@@ -81,6 +164,24 @@ class Dirichlet(Domain):
             shares[:, j + 1] = shares[:, j] * np.where(low, 1 - small, small)
             shares[:, j] *= np.where(low, small, 1 - small)
         return shares
+
+    @property
+    def point_shape(self) -> tuple[int, ...]:
+        return (len(self._alpha),)
+
+    def laws(self) -> list[Law]:
+        return self._odds
+
+    @functools.cached_property
+    def _odds(self) -> list[Law]:
+        rests = np.cumsum(self._alpha[::-1])[::-1]
+        return list(map(_beta_odds, self._alpha[:-1].tolist(), rests[1:].tolist()))
+
+    def add_to(self, core: _core.Domain) -> list[int]:
+        odds = [core.add_law(1, law.table("alpha"), 0, 1, "alpha")[0] for law in self._odds]
+        if not odds:  # a single share still takes an axis
+            core.add_uniform(1, 0, 1)
+        return core.add_stick(odds)
 
 
 # By the name of the class, since SciPy exports none of them.

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import math
 import numbers
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
+from .. import _core
 from .._arguments import Floats, integer, real_array
-from .._core import MAX_DIMENSION
 from .cube import Box, Domain, product
+from .laws import Law
 
 _FORMS = (
     "a dimension, a Box, a BrownianMotion, a SciPy distribution (of one variable, or the "
@@ -30,10 +32,36 @@ class Product(Domain):
                 [np.ones(p.d) if w is None else w for p, w in zip(parts, weights, strict=True)]
             )
 
-    def transform(self, u: Floats) -> Floats:
+    def _side_by_side(self, u: Floats, image: Callable[[Domain, Floats], Floats]) -> Floats:
         blocks = np.split(u, np.cumsum([part.d for part in self._parts])[:-1], axis=1)
-        images = [part.transform(block) for part, block in zip(self._parts, blocks, strict=True)]
-        return np.hstack([image.reshape(len(u), -1) for image in images])
+        images = map(image, self._parts, blocks)
+        return np.hstack([x.reshape(len(u), math.prod(x.shape[1:])) for x in images])
+
+    def transform(self, u: Floats) -> Floats:
+        first = self._parts[0]
+        if first.compiles() and all(part is first for part in self._parts):  # one call will do
+            return first.transform(u.reshape(-1, first.d)).reshape(len(u), *self.point_shape)
+        return self._side_by_side(u, lambda part, block: part.transform(block))
+
+    def probe(self, u: Floats) -> Floats:
+        return self._side_by_side(u, lambda part, block: part.probe(block))
+
+    @property
+    def point_shape(self) -> tuple[int, ...]:
+        return (sum(math.prod(part.point_shape) for part in self._parts),)
+
+    def compiles(self) -> bool:
+        return all(part.compiles() for part in self._parts)
+
+    def laws(self) -> list[Law]:
+        return [law for part in self._parts for law in part.laws()]
+
+    def add_to(self, core: _core.Domain) -> list[int]:
+        return [column for part in self._parts for column in part.add_to(core)]
+
+    def require_volume(self, name: str) -> None:
+        for j, part in enumerate(self._parts):
+            part.require_volume(f"{name}[{j}]")
 
 
 def _is_law(value: object) -> bool:
@@ -65,11 +93,15 @@ def _part(name: str, value: Any) -> Domain:
 
 def as_domain(domain: Any, name: str = "domain") -> Domain:
     if isinstance(domain, numbers.Number):
-        return Domain(integer(name, domain, high=MAX_DIMENSION))
+        return Domain(integer(name, domain, high=_core.MAX_DIMENSION))
     if isinstance(domain, Sequence) and any(_is_law(x) or isinstance(x, Domain) for x in domain):
-        region: Domain = Product([_part(f"{name}[{j}]", part) for j, part in enumerate(domain)])
+        items, parts = list(domain), {}
+        for j, item in enumerate(items):  # a repeated law is read, and tabulated, once
+            if id(item) not in parts:
+                parts[id(item)] = _part(f"{name}[{j}]", item)
+        region: Domain = Product([parts[id(item)] for item in items])
     else:
         region = _part(name, domain)
-    if region.d > MAX_DIMENSION:
-        raise ValueError(f"{name} must have at most {MAX_DIMENSION} axes, got {region.d}")
+    if region.d > _core.MAX_DIMENSION:
+        raise ValueError(f"{name} must have at most {_core.MAX_DIMENSION} axes, got {region.d}")
     return region

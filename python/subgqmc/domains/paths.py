@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
+from .. import _core
 from .._arguments import Floats, Ints, one_of, real_array
-from .._core import MAX_DIMENSION
 from .cube import Domain
-from .distributions import principal_root
+from .distributions import add_normals, principal_root
+from .laws import NORMAL, Law
 
 _MOST_PCA_TIMES = 4096  # its matrix is dense
+_ROUNDINGS = 4
 
 
 class _Components:
@@ -27,6 +29,9 @@ class _Components:
 
     def build(self, normals: Floats) -> Floats:
         return normals @ self._root
+
+    def add_to(self, core: _core.Domain, normals: list[list[int]]) -> list[list[int]]:
+        return core.add_linear(normals, self._root.T, np.zeros((len(normals), len(self._root))))
 
 
 class _Bridge:
@@ -63,18 +68,28 @@ class _Bridge:
             used += len(middle)
         return path[:, 1:]
 
+    def add_to(self, core: _core.Domain, normals: list[list[int]]) -> list[list[int]]:
+        return [core.add_bridge(self._t[1:].tolist(), columns) for columns in normals]
 
-def _covariance_matrix(covariance: Floats, drift: Floats) -> Floats:
+
+def _covariance_matrix(covariance: Floats, drift: Floats, precision: float) -> Floats:
     if covariance.ndim < 2:
         covariance = np.diag(
             np.full(drift.size, covariance) if covariance.ndim == 0 else covariance
         )
     rule = "a variance, a vector of variances, or a symmetric positive semidefinite matrix"
     square = covariance.ndim == 2 and 0 < len(covariance) == covariance.shape[1]
-    if not (square and np.isfinite(covariance).all() and (np.diag(covariance) >= 0).all()):
+    if not (square and np.isfinite(covariance).all()):
         raise ValueError(f"covariance must be {rule}")
-    root, scale = principal_root(covariance), np.sqrt(np.diag(covariance))
-    if (abs(root.T @ root - covariance) > 1e-8 * np.outer(scale, scale)).any():
+    # An entry may be off by its own rounding, or by that of the largest in double precision.
+    scale = np.sqrt(np.diag(covariance).clip(0))
+    allowed = (
+        _ROUNDINGS
+        * len(scale)
+        * (precision * np.outer(scale, scale) + np.finfo(float).eps * scale.max() ** 2)
+    )
+    root = principal_root(covariance)
+    if (abs(root.T @ root - covariance) > allowed).any():
         raise ValueError(f"covariance must be {rule}")
     return covariance
 
@@ -127,7 +142,11 @@ class BrownianMotion(Domain):
         self.drift, given = real_array("drift", drift).copy(), real_array("covariance", covariance)
         if self.drift.ndim > 1 or self.drift.size == 0 or not np.isfinite(self.drift).all():
             raise ValueError("drift must be a finite number or vector")
-        self.covariance = _covariance_matrix(given, self.drift).copy()
+        # Single precision is common, and leaves no trace in a list or after a cast.
+        precision = np.finfo(
+            np.float16 if np.asarray(covariance).dtype == np.float16 else np.float32
+        ).eps
+        self.covariance = _covariance_matrix(given, self.drift, float(precision)).copy()
         k, later = len(self.covariance), t[t > 0] / t[-1]
         if self.drift.shape not in ((), (k,)):
             raise ValueError(
@@ -135,12 +154,14 @@ class BrownianMotion(Domain):
             )
         if construction == "pca" and len(later) > _MOST_PCA_TIMES:
             raise ValueError(f'times must be at most {_MOST_PCA_TIMES} for "pca"; use "bridge"')
-        if k * len(later) > MAX_DIMENSION:
-            raise ValueError(f"times must make at most {MAX_DIMENSION} axes, got {k * len(later)}")
+        if k * len(later) > _core.MAX_DIMENSION:
+            raise ValueError(
+                f"times must make at most {_core.MAX_DIMENSION} axes, got {k * len(later)}"
+            )
         super().__init__(k * len(later))
         self.construction, self._is_scalar = construction, self.drift.ndim == given.ndim == 0
         self._path = _Components(later) if construction == "pca" else _Bridge(later)
-        root, scale = principal_root(self.covariance), np.sqrt(np.diag(self.covariance))
+        root, scale = principal_root(self.covariance), np.sqrt(np.diag(self.covariance).clip(0))
         self._root = root * np.sqrt(t[-1])
         shares = ((root / np.where(scale > 0, scale, 1)) ** 2).sum(axis=1)
         weights = np.outer(np.maximum(shares, 1e-12), self._path.variances).ravel()
@@ -157,3 +178,20 @@ class BrownianMotion(Domain):
         )
         paths += self.times[:, None] * self.drift
         return paths[..., 0] if self._is_scalar else paths
+
+    @property
+    def point_shape(self) -> tuple[int, ...]:
+        return (len(self.times),) if self._is_scalar else (len(self.times), len(self._root))
+
+    def laws(self) -> list[Law]:
+        return [NORMAL] * self.d
+
+    def add_to(self, core: _core.Domain) -> list[int]:
+        k, later = len(self._root), self.times[self.times > 0]
+        normals = np.array(add_normals(core, self.d))[self._axes].reshape(k, -1)
+        standard = np.transpose(self._path.add_to(core, normals.tolist()))  # [time, component]
+        means = later[:, None] * np.broadcast_to(self.drift, k)
+        columns = core.add_linear(standard.tolist(), self._root.T, means)
+        if len(later) < len(self.times):
+            columns = core.add_linear([[]], np.empty((k, 0)), np.zeros((1, k))) + columns
+        return [column for at_time in columns for column in at_time]

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from .._arguments import Floats, Seed, integer, refuse_unknown, thread_count
 from .._progress import Progress
-from ..domains import Domain, as_domain, tent
+from ..domains import Domain, Mapping, as_domain, tent
 from ..sampling.pools import POOL_OPTIONS, WALK_OPTIONS, automatic
 from .estimate import Estimate, Run
 from .evaluation import Function
@@ -67,6 +67,7 @@ class _Sets(Plan):
         size, count, d = run.tally.size, run.tally.replicates, self._region.d
         seed, extends = [run.seed, run.part], self._is_sequence(size)
         run.recipe = {**self._recipe, "extends": extends}
+        mapping = Mapping(self._region, size * count)
         cubes: Iterator[tuple[int, Floats]]
         if extends:
             self._sequences = self._sequences or Sequences(seed, d, count, **self._options)
@@ -77,7 +78,10 @@ class _Sets(Plan):
         for replicate, cube in cubes:
             for first in range(0, len(cube), 16 * self.batch_size):
                 part = cube[first : first + 16 * self.batch_size]
-                yield replicate, self._region.transform(tent(part) if self._fold else part)
+                yield (
+                    replicate,
+                    mapping(tent(part) if self._fold else part, self._options["workers"]),
+                )
 
 
 def integrate(
@@ -171,6 +175,7 @@ def integrate(
         as_domain(domain),
         starting_run(resume, replicates, 8 if goal.is_adaptive else 16, rng),
     )
+    region.require_volume("domain")
     n = (256 if goal.is_adaptive else 1024) if n is None else integer("n", n)
     fingerprint = region.fingerprint()
     if run.fingerprint not in (None, fingerprint):

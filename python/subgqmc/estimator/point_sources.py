@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+import pickle
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -10,6 +12,7 @@ import numpy as np
 
 from .._arguments import Floats, one_of, real_array, require_memory
 from ..sampling import POOLS, sample
+from ..sampling.sequence import Sequence
 
 
 def engine_set(engine: Any, n: int, d: int, rng: np.random.Generator) -> Floats:
@@ -75,32 +78,37 @@ def independent_sets(
         yield from sample(n, d, sets=min(group, count - start), pool=points, rng=rng, **options)
 
 
+@functools.lru_cache(16)
+def _kept_sequence(d: int, number: int, options: bytes) -> Sequence:
+    """The options are pickled, since an array of weights has no hash."""
+    return Sequence(d, number, **pickle.loads(options))
+
+
 class Sequences:
     """One extensible sequence, under a digital shift of each replicate's own.
 
     Given the scramble the replicates are independent and unbiased, which is all that the interval
-    needs. Sharing it pays for a longer search, and spares the estimate the worst of many scrambles.
+    needs. So the seed picks one of a few scrambles, and each is kept for later calls. That pays for
+    a long search, and spares the estimate the worst of many scrambles.
     """
 
     _VALUES = 2**21  # drawn at once
+    _SCRAMBLES = 4
     _SEARCH = 256  # scrambles tried, over all the axes
 
-    def __init__(self, seed: list[int], d: int, count: int, **options: Any) -> None:
-        self._seed, self._d, self._options = seed, d, options
+    def __init__(self, seed: list[int], d: int, count: int, workers: int, **options: Any) -> None:
         if options.get("candidates") is None:
             options["candidates"] = int(np.clip(self._SEARCH // d, 4, 64))
-        self._shifts = 2 * np.random.default_rng([*seed, 1]).integers(2**52, size=(count, d))
-        self._start, self._digits = 0, np.empty((0, d), np.int64)
+        rng = np.random.default_rng([*seed, 1])
+        self._d, self._workers = d, workers
+        self._shifts = 2 * rng.integers(2**52, size=(count, d))
+        self._sequence = _kept_sequence(
+            d, int(rng.integers(self._SCRAMBLES)), pickle.dumps(options)
+        )
 
     def stretches(self, start: int, end: int) -> Iterator[tuple[int, Floats]]:
         step = 1 << (self._VALUES // self._d).bit_length() - 1
         for begin in range(start, end, step):
-            size = min(step, end - begin)
-            if not self._start <= begin <= self._start + len(self._digits) - size:
-                ahead = min(step, max(64 * size, 2**14))  # each draw repeats the search
-                points = sample(
-                    ahead, self._d, pool="sequence", start=begin, rng=self._seed, **self._options
-                )
-                self._start, self._digits = begin, (points * 2.0**53).astype(np.int64)
-            digits = self._digits[begin - self._start :][:size]
+            points = self._sequence.draw(begin, min(step, end - begin), self._workers)
+            digits = (points * 2.0**53).astype(np.int64)
             yield from ((r, (digits ^ shift) * 2.0**-53) for r, shift in enumerate(self._shifts))

@@ -15,7 +15,7 @@ _KEPT_NUMBERS = 2**17
 
 def _root_mean_square(deviations: Floats) -> Floats:
     scale = np.maximum(abs(deviations).max(axis=0), np.finfo(float).tiny)
-    return scale * np.sqrt(np.mean((deviations / scale) ** 2, axis=0))
+    return scale * np.sqrt(((deviations / scale) ** 2).sum(axis=0) / len(deviations))
 
 
 class Tally:
@@ -34,7 +34,7 @@ class Tally:
 
     def _start(self, shape: tuple[int, ...]) -> None:
         self.shape, columns = shape, int(np.prod(shape))
-        kept = int(np.clip(2**15 // columns, _LEAST_EXTREMES, _MOST_EXTREMES))
+        kept = min(max(2**15 // columns, _LEAST_EXTREMES), _MOST_EXTREMES)
         self._closed = np.zeros((self.replicates, columns))
         self._open = np.zeros((self.replicates, columns))
         self.extremes = np.full((2, kept, columns), -np.inf)  # the largest of f, and of -f
@@ -82,7 +82,7 @@ class Tally:
             rivals = signed[(signed > extremes[-1]).any(axis=1)]
             if len(rivals):
                 extremes[:] = np.sort(np.vstack([extremes, rivals]), axis=0)[::-1][: len(extremes)]
-        room = int(np.clip(_KEPT_NUMBERS // x.shape[1], 256, 4096)) - len(self.sample)
+        room = min(max(_KEPT_NUMBERS // x.shape[1], 256), 4096) - len(self.sample)
         if room > 0:
             self.sample = np.vstack([self.sample, x[:room]])
         self._add_spread(x)
@@ -99,7 +99,7 @@ class Tally:
         )
         with np.errstate(over="ignore"):
             centre = (1 - share) * self.centre + 2 * share * half
-        self.centre = np.clip(centre, *self.range)
+        self.centre = centre.clip(*self.range)
 
     def correct(self, shifts: Floats) -> None:
         """Add to each replicate's mean in the open part."""

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any, Literal, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
 from .. import _core
-from .._arguments import Floats, Seed, core_seed, integer, require_memory
+from .._arguments import Seed, core_seed, integer, require_memory
 from .._progress import Progress, core_options
-from ..domains import Domain, as_domain
-from .options import Method, WalkReport, finish, walk_options
-from .pools import request
+from ..domains import Mapping, as_domain
+from .options import Method, Points, WalkReport, check_out, finish, point_type, walk_options
+from .pools import EXTENDING_POOLS, request
 
 
 @overload
@@ -21,6 +22,8 @@ def sample(
     d: Any,
     *,
     sets: int | None = ...,
+    out: Points | None = ...,
+    dtype: DTypeLike | None = ...,
     pool: str | ArrayLike = ...,
     method: Method = ...,
     dimension_weights: ArrayLike | None = ...,
@@ -33,16 +36,18 @@ def sample(
     rng: Seed = ...,
     workers: int | None = ...,
     progress: Progress = ...,
-) -> Floats: ...
+) -> Points: ...
 @overload
 def sample(
     n: int, d: Any, *, return_report: Literal[True], **options: Any
-) -> tuple[Floats, WalkReport]: ...
+) -> tuple[Points, WalkReport]: ...
 def sample(  # type: ignore[misc]
     n: int,
     d: Any,
     *,
     sets: int | None = None,
+    out: Points | None = None,
+    dtype: DTypeLike | None = None,
     pool: str | ArrayLike = "auto",
     method: Method = "auto",
     dimension_weights: ArrayLike | None = None,
@@ -55,7 +60,7 @@ def sample(  # type: ignore[misc]
     rng: Seed = None,
     workers: int | None = None,
     progress: Progress = False,
-) -> Floats | tuple[Floats, WalkReport]:
+) -> Points | tuple[Points, WalkReport]:
     """Draw one unbiased, balanced set of exactly n points, in near-linear time.
 
     Parameters
@@ -64,6 +69,7 @@ def sample(  # type: ignore[misc]
         The size of the set.
     d : int or domain
         The dimension of the unit cube, or any domain of `integrate`: bounds, distributions, paths.
+        A law's points are its quantiles at the cube's points of the same seed.
     sets : int, optional
         Draw this many independent sets, in parallel.
     pool : str or array_like of shape (size, d)
@@ -85,7 +91,7 @@ def sample(  # type: ignore[misc]
         that each axis tries, by default at most 48.
     start : int, optional
         For "sequence": the position of the first point, 0 by default. Skipping costs nothing.
-    method, dimension_weights, threshold, depth, return_report, rng, workers, progress
+    out, dtype, method, dimension_weights, threshold, depth, return_report, rng, workers, progress
         See `transference`.
 
     Returns
@@ -104,10 +110,7 @@ def sample(  # type: ignore[misc]
     """
     n, region = integer("n", n), as_domain(d, "d")
     count = 1 if sets is None else integer("sets", sets)
-    weights = region.dimension_weights if dimension_weights is None else dimension_weights
-    if method == "paper":  # which weighs all boxes alike
-        weights = dimension_weights
-    walk = walk_options(region.d, method, weights, threshold, depth)
+    walk = walk_options(region, method, dimension_weights, threshold, depth)
     given: dict[str, Any] = {
         "pool_size": pool_size,
         "candidates": candidates,
@@ -116,14 +119,25 @@ def sample(  # type: ignore[misc]
     }
     given |= {"threshold": threshold, "method": None if method == "auto" else method}
     name, arguments = request(pool, n, region.d, {k: v for k, v in given.items() if v is not None})
-    copies = 1 if type(region) is Domain else 4
+    # A longer run must extend a shorter to the last bit, so both must be mapped alike.
+    mapping = Mapping(region, math.inf if name in EXTENDING_POOLS else count * n)
+    leading, kind = (
+        (n,) if sets is None else (count, n),
+        None if dtype is None else point_type(dtype),
+    )
+    if out is not None:
+        check_out(out, (*leading, *mapping.point_shape), kind)
+        if np.may_share_memory(out, arguments.get("points", ())):
+            raise ValueError("out must not share memory with pool")
     size = f"sets = {count}, n = {n} and d = {region.d}"
-    require_memory(8 * copies * count * n * region.d, f"sample with {size}")
+    require_memory(mapping.bytes_needed(count * n, out, kind), f"sample with {size}")
 
-    out = np.empty((count, n, region.d))
     with core_options("sample", workers, progress, seed=core_seed(rng), **walk) as options:
-        report = _core.sample(name, out, options, **arguments)
-    points = region.transform(out.reshape(-1, region.d))
-    if sets is not None:
-        points = points.reshape(count, n, *points.shape[1:])
+
+        def draw(array: Points) -> _core.Report:
+            return _core.sample(
+                name, mapping.core, array.reshape(count, n, -1), options, **arguments
+            )
+
+        points, report = mapping.fill(leading, draw, out, kind)
     return finish(points, report, method == "paper" and threshold is None, return_report)

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike
 
 from .. import _core
 from .._arguments import AccuracyWarning, integer, one_of, positive, real_array
+from ..domains.cube import Domain
+from ..domains.mapping import Points as Points
 
-Points: TypeAlias = NDArray[Any]
-"""float64, or float32 where that was asked for."""
 Method: TypeAlias = Literal["auto", "paper", "boxes", "smooth"]
 METHODS = ("auto", "paper", "boxes", "smooth")  # in the order of the core's Method
 
@@ -27,9 +27,16 @@ class WalkReport:
 
 
 def walk_options(
-    d: int, method: str, weights: ArrayLike | None, threshold: float | None, depth: int | None
+    region: Domain,
+    method: str,
+    weights: ArrayLike | None,
+    threshold: float | None,
+    depth: int | None,
 ) -> dict[str, Any]:
     one_of("method", method, METHODS)
+    d = region.d
+    if weights is None and method != "paper":  # which weighs all boxes alike
+        weights = region.dimension_weights
     options: dict[str, Any] = {"method": METHODS.index(method), "dimension_weights": []}
     if weights is not None:
         weights = real_array("dimension_weights", weights)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Iterator
 from typing import Any, Literal, overload
@@ -13,13 +14,14 @@ from .. import _core
 from .._arguments import (
     Seed,
     core_seed,
-    dimension,
     integer,
     optional_module,
     require_memory,
     thread_count,
 )
 from .._progress import Progress, core_options
+from ..domains import Domain, Mapping, as_domain
+from ..domains.storage import for_pickle, restored, snapshot
 from .options import Method, Points, WalkReport, check_out, finish, point_type, walk_options
 
 # A set costs nearly what its whole block does, so single sets are served from a kept stretch of
@@ -31,15 +33,15 @@ _DASK_CHUNK_BYTES = 2**26
 _MOST_DASK_CHUNKS = 10**6
 
 
-def _sizes(n: int, d: int, sets: int | None) -> tuple[int, int, int]:
+def _sizes(n: int, d: Any, sets: int | None) -> tuple[int, Domain, int]:
     n = integer("n", n)
-    return n, dimension(d), n if sets is None else integer("sets", sets, high=_core.MAX_SETS)
+    return n, as_domain(d, "d"), n if sets is None else integer("sets", sets, high=_core.MAX_SETS)
 
 
 @overload
 def transference(
     n: int,
-    d: int,
+    d: Any,
     *,
     sets: int | None = ...,
     out: Points | None = ...,
@@ -55,11 +57,11 @@ def transference(
 ) -> Points: ...
 @overload
 def transference(
-    n: int, d: int, *, return_report: Literal[True], **options: Any
+    n: int, d: Any, *, return_report: Literal[True], **options: Any
 ) -> tuple[Points, WalkReport]: ...
 def transference(  # type: ignore[misc]
     n: int,
-    d: int,
+    d: Any,
     *,
     sets: int | None = None,
     out: Points | None = None,
@@ -73,15 +75,17 @@ def transference(  # type: ignore[misc]
     workers: int | None = None,
     progress: Progress = False,
 ) -> Points | tuple[Points, WalkReport]:
-    """Split one pool of independent uniform points into balanced sets of n.
+    """Split one pool of independent points into balanced sets of n.
 
     Each set is an unbiased rule. The sets share the pool's own error, sigma / sqrt(n sets), so
     their spread is not an error estimate; for independent sets use `sample`.
 
     Parameters
     ----------
-    n, d : int
-        The size of a set, and the dimension.
+    n : int
+        The size of a set.
+    d : int or domain
+        The dimension of the unit cube, or any domain of `integrate`: bounds, distributions, paths.
     sets : int, optional
         The number of sets, n by default. The pool has n * sets points, so a set's gain over Monte
         Carlo is at most sqrt(sets). For a few sets of a large pool, use `Partition`.
@@ -111,7 +115,8 @@ def transference(  # type: ignore[misc]
     Returns
     -------
     ndarray of shape (sets, n, d)
-        Points strictly inside (0, 1), in random order within a set.
+        In random order within a set, and in the cube, strictly inside (0, 1). For a domain, its
+        points take the place of the last axis.
 
     References
     ----------
@@ -125,17 +130,17 @@ def transference(  # type: ignore[misc]
     >>> bool(abs(sets[0].prod(axis=1).mean() - 0.25) < 0.005)
     True
     """
-    n, d, sets = _sizes(n, d, sets)
-    walk = walk_options(d, method, dimension_weights, threshold, depth)
-    kind = None if dtype is None else point_type(dtype)
+    n, region, sets = _sizes(n, d, sets)
+    walk = walk_options(region, method, dimension_weights, threshold, depth)
+    mapping, kind = Mapping(region), None if dtype is None else point_type(dtype)
     if out is not None:
-        check_out(out, (sets, n, d), kind)
+        check_out(out, (sets, n, *mapping.point_shape), kind)
     with core_options("transference", workers, progress, seed=core_seed(rng), **walk) as options:
-        if out is None:
-            kind = np.dtype(kind)
-            _core.check_partition(n, d, sets, float(kind.itemsize * sets * n * d), options)
-            out = np.empty((sets, n, d), kind)
-        report = _core.transference(out, options)
+        if reserved := mapping.bytes_needed(sets * n, out, kind):
+            _core.check_partition(n, region.d, sets, float(reserved), options)
+        out, report = mapping.fill(
+            (sets, n), lambda array: _core.transference(mapping.core, array, options), out, kind
+        )
     return finish(out, report, method == "paper" and threshold is None, return_report)
 
 
@@ -144,7 +149,8 @@ class Partition:
 
     It is a read-only sequence of sets: `len`, indexing, slicing and iteration work, and each gives
     new arrays. A set has the same bits however it is asked for, and costs the same wherever it
-    stands. A partition pickles to a few hundred bytes, so each process can draw its own share.
+    stands. A partition pickles to a few hundred bytes beside its domain, so each process can
+    draw its own share.
 
     Parameters
     ----------
@@ -154,6 +160,7 @@ class Partition:
     Attributes
     ----------
     shape : (sets, n, d)
+        For a domain, the shape of its points takes the place of d.
     dtype : numpy.dtype
 
     Examples
@@ -170,7 +177,7 @@ class Partition:
     def __init__(
         self,
         n: int,
-        d: int,
+        d: Any,
         *,
         sets: int | None = None,
         dtype: DTypeLike = np.float64,
@@ -182,31 +189,36 @@ class Partition:
         workers: int | None = None,
         progress: Progress = False,
     ) -> None:
-        n, d, sets = _sizes(n, d, sets)
+        n, region, sets = _sizes(n, d, sets)
         thread_count(workers)
-        self.shape, self.dtype = (sets, n, d), point_type(dtype)
-        self._walk = walk_options(d, method, dimension_weights, threshold, depth)
+        self._domain, self._mapping = snapshot(d), Mapping(region)
+        self.shape, self.dtype = (sets, n, *self._mapping.point_shape), point_type(dtype)
+        self._walk = walk_options(region, method, dimension_weights, threshold, depth)
         self._walk["seed"] = core_seed(rng)
         self._workers, self._progress = workers, progress
         self._start()
 
     def _start(self) -> None:
-        sets, n, d = self.shape
+        sets, n = self.shape[:2]
         with core_options("Partition", self._workers, self._progress, **self._walk) as options:
-            self._pool = _core.Partition(n, d, sets, options)
-        self._set_bytes = n * d * self.dtype.itemsize
+            self._pool = _core.Partition(n, self._mapping.core, sets, options)
+        self._set_bytes = math.prod(self.shape[1:]) * self.dtype.itemsize
         self._kept: tuple[int, Points] = (0, np.empty(0))
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: vars(self)[name] for name in ("shape", "dtype", "_walk", "_workers")}
+        state = {name: vars(self)[name] for name in ("shape", "dtype", "_walk", "_workers")}
+        return {**state, "_domain": for_pickle(self._domain)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _progress=False)
+        # Release 0.2.0 had the cube alone, and so stored no domain.
+        vars(self).update({"_domain": state["shape"][-1], **state}, _progress=False)
+        self._domain = restored(self._domain)
+        self._mapping = Mapping(as_domain(self._domain, "d"))
         self._start()
 
     def __repr__(self) -> str:
-        sets, n, d = self.shape
-        return f"Partition(n={n}, d={d}, sets={sets}, dtype={self.dtype})"
+        sets, n = self.shape[:2]
+        return f"Partition(n={n}, d={self._mapping.region.d}, sets={sets}, dtype={self.dtype})"
 
     def __len__(self) -> int:
         return self.shape[0]
@@ -232,7 +244,9 @@ class Partition:
             out = self._empty(count)
         check_out(out, (count, *self.shape[1:]), self.dtype)
         with core_options("Partition", self._workers, progress) as options:
-            report = self._pool.draw(first, out, options)
+            _, report = self._mapping.fill(
+                out.shape[:2], lambda array: self._pool.draw(first, array, options), out
+            )
         provable = self._walk["method"] == 1 and "threshold" not in self._walk
         finish(out, report, provable, return_report=False)
         return out
@@ -299,7 +313,7 @@ class Partition:
         return array.map_blocks(
             _Chunks({**self.__getstate__(), "_workers": self._workers or 1}, start),
             chunks=(tuple(min(chunk, stop - i) for i in firsts), *((k,) for k in self.shape[1:])),
-            meta=np.empty((0, 0, 0), self.dtype),
+            meta=np.empty((0,) * len(self.shape), self.dtype),
             dtype=self.dtype,
         )
 

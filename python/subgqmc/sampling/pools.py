@@ -13,6 +13,7 @@ from .. import _core
 from .._arguments import Floats, cube_points, integer, one_of
 
 POOLS = ("auto", *(name for name, takes in _core.POOLS.items() if "points" not in takes))
+EXTENDING_POOLS = ("sequence", "online")
 SOBOL_AXES = _core.SOBOL_AXES
 SEQUENCE_LENGTH = 2**52 - 1
 WALK_OPTIONS = ("method", "threshold", "depth")
@@ -30,7 +31,7 @@ def sobol_sequence(size: int, d: int) -> Floats:
     digits = np.zeros((1, d), np.uint64)
     for direction in directions[: (size - 1).bit_length()]:  # Gray's code doubles by reflection
         digits = np.vstack([digits, digits[::-1] ^ direction])
-    return digits[:size] * 2.0**-64
+    return np.ldexp(digits[:size].astype(float), -64)
 
 
 def request(pool: Any, n: int, d: int, given: dict[str, Any]) -> tuple[str, dict[str, Any]]:

@@ -1,0 +1,58 @@
+#include "rules/net_points.hpp"
+
+#include <algorithm>
+#include <bit>
+
+#include "runtime/widths.hpp"
+
+namespace subgqmc {
+
+NetPoints::NetPoints(const Scramble& scramble, std::size_t end)
+    : d_(scramble.d()),
+      group_digits_((static_cast<std::size_t>(ceil_log2(end)) + kGroups - 1) / kGroups),
+      tables_((kGroups << group_digits_) * d_) {
+  std::copy_n(scramble.shift(), d_, tables_.begin());
+  for (std::size_t digit = 0; std::size_t{1} << digit < end; ++digit) {
+    std::uint64_t* table = &tables_[(digit / group_digits_ << group_digits_) * d_];
+    const std::uint64_t* flips = scramble.flips(digit);
+    const std::size_t known = std::size_t{1} << digit % group_digits_;
+    for (std::size_t row = 0; row < known; ++row) {
+      for (std::size_t j = 0; j < d_; ++j)
+        table[(known + row) * d_ + j] = table[row * d_ + j] ^ flips[j];
+    }
+  }
+}
+
+void NetPoints::write(std::span<const Index> positions, double* rows) const {
+  const std::size_t digits = group_digits_;
+  const std::size_t size = std::size_t{1} << digits;
+  with_width<1, 2, 3, 4, 8>(d_, [&](auto d) {
+    for (const Index position : positions) {
+      const std::uint64_t* low = &tables_[(position & (size - 1)) * d];
+      const std::uint64_t* middle = &tables_[(size + (position >> digits & (size - 1))) * d];
+      const std::uint64_t* high = &tables_[(2 * size + (position >> 2 * digits)) * d];
+      for (std::size_t j = 0; j < d; ++j) rows[j] = unit_interval(low[j] ^ middle[j] ^ high[j]);
+      rows += d;
+    }
+  });
+}
+
+// The positions are taken in Gray's order, in which each differs from the last in one digit, and
+// which has the same aligned blocks.
+void write_stretch(const Scramble& scramble, std::uint64_t first, std::size_t count, double* rows) {
+  with_width<1, 2, 3, 4, 8>(scramble.d(), [&](auto d) {
+    std::vector<std::uint64_t> digits(scramble.shift(), scramble.shift() + d);
+    const auto flip = [&, point = digits.data()](std::uint64_t position) {
+      const std::uint64_t* flips =
+          scramble.flips(static_cast<std::size_t>(std::countr_zero(position)));
+      for (std::size_t j = 0; j < d; ++j) point[j] ^= flips[j];
+    };
+    for (std::uint64_t gray = first ^ (first >> 1); gray != 0; gray &= gray - 1) flip(gray);
+    for (std::size_t i = 0; i < count; ++i, rows += d) {
+      if (i > 0) flip(first + i);
+      for (std::size_t j = 0; j < d; ++j) rows[j] = unit_interval(digits[j]);
+    }
+  });
+}
+
+}  // namespace subgqmc

@@ -1,0 +1,34 @@
+// The points of a scrambled sequence, at any positions.
+//
+// A point is linear in the binary digits of its position. So the digits are taken in a few groups,
+// each group has a table of what its values flip, and a point is one row from each table.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "rules/scramble.hpp"
+
+namespace subgqmc {
+
+class NetPoints {
+ public:
+  // For the positions below `end`, which the scramble must reach.
+  NetPoints(const Scramble& scramble, std::size_t end);
+
+  // Writes a row for each of the positions.
+  void write(std::span<const Index> positions, double* rows) const;
+
+ private:
+  static constexpr std::size_t kGroups = 3;
+
+  std::size_t d_, group_digits_;
+  std::vector<std::uint64_t> tables_;  // [group][its value][axis]
+};
+
+// Writes `count` rows from position `first` on. The scramble must reach their end.
+void write_stretch(const Scramble& scramble, std::uint64_t first, std::size_t count, double* rows);
+
+}  // namespace subgqmc
