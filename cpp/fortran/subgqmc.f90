@@ -10,6 +10,9 @@ module subgqmc
   public :: subgqmc_transference, subgqmc_sample, subgqmc_split, subgqmc_thin
   public :: subgqmc_partition, subgqmc_partition_create, subgqmc_partition_draw
   public :: subgqmc_partition_destroy, subgqmc_points
+  public :: subgqmc_domain, subgqmc_quantile, subgqmc_domain_add_uniform, subgqmc_domain_add_normal
+  public :: subgqmc_domain_add_quantiles, subgqmc_domain_add_brownian, subgqmc_domain_destroy
+  public :: subgqmc_points_in, subgqmc_partition_create_in
 
   integer(c_int), parameter, public :: SUBGQMC_OK = 0, SUBGQMC_INVALID_ARGUMENT = 1, &
     SUBGQMC_OUT_OF_MEMORY = 2, SUBGQMC_CANCELLED = 3, SUBGQMC_INTERNAL_ERROR = 4
@@ -39,6 +42,24 @@ module subgqmc
     character(kind=c_char) :: message(496) = c_null_char
   end type
 
+  ! Where points lie: independent parts side by side. It starts empty; see subgqmc.h.
+  type :: subgqmc_domain
+    private
+    type(c_ptr) :: handle = c_null_ptr
+  end type
+
+  abstract interface
+    real(c_double) function subgqmc_quantile(p, user_data) bind(c)
+      import
+      real(c_double), value :: p
+      type(c_ptr), value :: user_data
+    end function
+  end interface
+
+  interface subgqmc_points_in
+    module procedure points_in_doubles, points_in_floats
+  end interface
+
   ! The sets of one pool, drawn on demand, from any threads at once.
   type :: subgqmc_partition
     private
@@ -52,6 +73,85 @@ module subgqmc
   end interface
 
   interface
+    integer(c_int) function c_add_uniform(domain, axes, low, high, report) bind(c, name="subgqmc_domain_add_uniform")
+      import
+      type(c_ptr), intent(inout) :: domain
+      integer(c_size_t), value :: axes
+      real(c_double), value :: low, high
+      type(subgqmc_report), intent(out) :: report
+    end function
+
+    integer(c_int) function c_add_normal(domain, axes, mean, deviation, report) &
+        bind(c, name="subgqmc_domain_add_normal")
+      import
+      type(c_ptr), intent(inout) :: domain
+      integer(c_size_t), value :: axes
+      real(c_double), value :: mean, deviation
+      type(subgqmc_report), intent(out) :: report
+    end function
+
+    integer(c_int) function c_add_quantiles(domain, axes, lower, upper, user_data, report) &
+        bind(c, name="subgqmc_domain_add_quantiles")
+      import
+      type(c_ptr), intent(inout) :: domain
+      integer(c_size_t), value :: axes
+      type(c_funptr), value :: lower, upper
+      type(c_ptr), value :: user_data
+      type(subgqmc_report), intent(out) :: report
+    end function
+
+    integer(c_int) function c_add_brownian(domain, count, times, drift, volatility, report) &
+        bind(c, name="subgqmc_domain_add_brownian")
+      import
+      type(c_ptr), intent(inout) :: domain
+      integer(c_size_t), value :: count
+      real(c_double), intent(in) :: times(*)
+      real(c_double), value :: drift, volatility
+      type(subgqmc_report), intent(out) :: report
+    end function
+
+    integer(c_size_t) function c_width(domain) bind(c, name="subgqmc_domain_width")
+      import
+      type(c_ptr), value :: domain
+    end function
+
+    subroutine c_destroy_domain(domain) bind(c, name="subgqmc_domain_destroy")
+      import
+      type(c_ptr), value :: domain
+    end subroutine
+
+    integer(c_int) function c_points_in(n, domain, pool, out, options, report) bind(c, name="subgqmc_points_in")
+      import
+      integer(c_size_t), value :: n
+      type(c_ptr), value :: domain
+      character(kind=c_char), intent(in) :: pool(*)
+      real(c_double), intent(out) :: out(*)
+      type(subgqmc_options), intent(in) :: options
+      type(subgqmc_report), intent(out) :: report
+    end function
+
+    integer(c_int) function c_points_in_float(n, domain, pool, out, options, report) &
+        bind(c, name="subgqmc_points_in_float")
+      import
+      integer(c_size_t), value :: n
+      type(c_ptr), value :: domain
+      character(kind=c_char), intent(in) :: pool(*)
+      real(c_float), intent(out) :: out(*)
+      type(subgqmc_options), intent(in) :: options
+      type(subgqmc_report), intent(out) :: report
+    end function
+
+    integer(c_int) function c_create_in(n, domain, sets, partition, options, report) &
+        bind(c, name="subgqmc_partition_create_in")
+      import
+      integer(c_size_t), value :: n
+      type(c_ptr), value :: domain
+      integer(c_int64_t), value :: sets
+      type(c_ptr), intent(out) :: partition
+      type(subgqmc_options), intent(in) :: options
+      type(subgqmc_report), intent(out) :: report
+    end function
+
     integer(c_int) function c_create(n, d, sets, partition, options, report) &
         bind(c, name="subgqmc_partition_create")
       import
@@ -142,6 +242,123 @@ module subgqmc
 
 contains
 
+  integer function subgqmc_domain_add_uniform(domain, axes, low, high, report) result(status)
+    type(subgqmc_domain), intent(inout) :: domain
+    integer, intent(in) :: axes
+    real(c_double), intent(in), optional :: low, high
+    type(subgqmc_report), intent(out), optional :: report
+    type(subgqmc_report) :: outcome
+
+    status = c_add_uniform(domain%handle, counted(axes), given(low, 0), given(high, 1), outcome)
+    if (present(report)) report = outcome
+  end function
+
+  integer function subgqmc_domain_add_normal(domain, axes, mean, deviation, report) result(status)
+    type(subgqmc_domain), intent(inout) :: domain
+    integer, intent(in) :: axes
+    real(c_double), intent(in), optional :: mean, deviation
+    type(subgqmc_report), intent(out), optional :: report
+    type(subgqmc_report) :: outcome
+
+    status = c_add_normal(domain%handle, counted(axes), given(mean, 0), given(deviation, 1), outcome)
+    if (present(report)) report = outcome
+  end function
+
+  ! The functions are called later too, so they must be a module's, or external.
+  integer function subgqmc_domain_add_quantiles(domain, axes, lower, upper, user_data, report) result(status)
+    type(subgqmc_domain), intent(inout) :: domain
+    integer, intent(in) :: axes
+    procedure(subgqmc_quantile) :: lower
+    procedure(subgqmc_quantile), optional :: upper
+    type(c_ptr), intent(in), optional :: user_data
+    type(subgqmc_report), intent(out), optional :: report
+    type(subgqmc_report) :: outcome
+    type(c_funptr) :: from_above
+    type(c_ptr) :: context
+
+    from_above = c_null_funptr
+    context = c_null_ptr
+    if (present(upper)) from_above = c_funloc(upper)
+    if (present(user_data)) context = user_data
+    status = c_add_quantiles(domain%handle, counted(axes), c_funloc(lower), from_above, context, outcome)
+    if (present(report)) report = outcome
+  end function
+
+  integer function subgqmc_domain_add_brownian(domain, times, drift, volatility, report) result(status)
+    type(subgqmc_domain), intent(inout) :: domain
+    real(c_double), intent(in), contiguous :: times(:)
+    real(c_double), intent(in), optional :: drift, volatility
+    type(subgqmc_report), intent(out), optional :: report
+    type(subgqmc_report) :: outcome
+
+    status = c_add_brownian(domain%handle, size(times, 1, c_size_t), times, given(drift, 0), &
+                            given(volatility, 1), outcome)
+    if (present(report)) report = outcome
+  end function
+
+  subroutine subgqmc_domain_destroy(domain)
+    type(subgqmc_domain), intent(inout) :: domain
+
+    call c_destroy_domain(domain%handle)
+    domain%handle = c_null_ptr
+  end subroutine
+
+  ! points(width, n) receives one set in the domain, from the named pool.
+  integer function points_in_doubles(domain, points, pool, options, report) result(status)
+    type(subgqmc_domain), intent(in) :: domain
+    real(c_double), intent(out), contiguous :: points(:, :)
+    character(len=*), intent(in), optional :: pool
+    type(subgqmc_options), intent(in), optional :: options
+    type(subgqmc_report), intent(out), optional :: report
+    type(subgqmc_report) :: outcome
+
+    if (has_width(domain, size(points, 1), status, outcome)) then
+      status = c_points_in(size(points, 2, c_size_t), domain%handle, pool_name(pool), points, sized(options), outcome)
+    end if
+    if (present(report)) report = outcome
+  end function
+
+  integer function points_in_floats(domain, points, pool, options, report) result(status)
+    type(subgqmc_domain), intent(in) :: domain
+    real(c_float), intent(out), contiguous :: points(:, :)
+    character(len=*), intent(in), optional :: pool
+    type(subgqmc_options), intent(in), optional :: options
+    type(subgqmc_report), intent(out), optional :: report
+    type(subgqmc_report) :: outcome
+
+    if (has_width(domain, size(points, 1), status, outcome)) then
+      status = c_points_in_float(size(points, 2, c_size_t), domain%handle, pool_name(pool), points, &
+                                 sized(options), outcome)
+    end if
+    if (present(report)) report = outcome
+  end function
+
+  logical function has_width(domain, width, status, report)
+    type(subgqmc_domain), intent(in) :: domain
+    integer, intent(in) :: width
+    integer, intent(out) :: status
+    type(subgqmc_report), intent(out) :: report
+
+    has_width = holds(width == c_width(domain%handle), "points must have the shape (the domain's width, n)", &
+                      status, report)
+  end function
+
+  integer function subgqmc_partition_create_in(partition, n, domain, sets, options, report) result(status)
+    type(subgqmc_partition), intent(out) :: partition
+    integer, intent(in) :: n
+    type(subgqmc_domain), intent(in) :: domain
+    integer(c_int64_t), intent(in) :: sets
+    type(subgqmc_options), intent(in), optional :: options
+    type(subgqmc_report), intent(out), optional :: report
+    type(subgqmc_report) :: outcome
+
+    status = c_create_in(counted(n), domain%handle, max(sets, 0_c_int64_t), partition%handle, sized(options), outcome)
+    partition%n = n
+    partition%d = int(c_width(domain%handle))
+    if (present(options)) partition%defaults%workers = options%workers
+    if (present(report)) report = outcome
+  end function
+
   ! sets(d, n, n) receives n balanced sets of n points.
   integer function subgqmc_transference(sets, options, report) result(status)
     real(c_double), intent(out), contiguous :: sets(:, :, :)
@@ -228,11 +445,9 @@ contains
     type(subgqmc_options), intent(in), optional :: options
     type(subgqmc_report), intent(out), optional :: report
     type(subgqmc_report) :: outcome
-    character(len=:), allocatable :: name
 
-    name = c_null_char
-    if (present(pool)) name = trim(pool)//c_null_char
-    status = c_points(size(points, 2, c_size_t), size(points, 1, c_size_t), name, points, sized(options), outcome)
+    status = c_points(size(points, 2, c_size_t), size(points, 1, c_size_t), pool_name(pool), points, &
+                      sized(options), outcome)
     if (present(report)) report = outcome
   end function
 
@@ -325,6 +540,29 @@ contains
       if (report%message(i) == c_null_char) exit
       text = text//report%message(i)
     end do
+  end function
+
+  function pool_name(pool) result(name)
+    character(len=*), intent(in), optional :: pool
+    character(len=:), allocatable :: name
+
+    name = c_null_char
+    if (present(pool)) name = trim(pool)//c_null_char
+  end function
+
+  real(c_double) function given(value, usual)
+    real(c_double), intent(in), optional :: value
+    integer, intent(in) :: usual
+
+    given = usual
+    if (present(value)) given = value
+  end function
+
+  ! A negative count becomes 0, which the library refuses by name.
+  integer(c_size_t) function counted(count)
+    integer, intent(in) :: count
+
+    counted = max(count, 0)
   end function
 
   type(subgqmc_options) function sized(options, defaults)

@@ -9,6 +9,10 @@
 #include "subgqmc/subgqmc.h"
 #include "subgqmc/subgqmc.hpp"
 
+struct subgqmc_domain {
+  subgqmc::Domain parts;
+};
+
 struct subgqmc_partition {
   subgqmc::Partition sets;
 };
@@ -100,10 +104,88 @@ int draw(const subgqmc_partition* partition, std::uint64_t first, std::size_t co
   });
 }
 
+template <class Add>
+int add_part(subgqmc_domain** domain, subgqmc_report* report, const Add& add) {
+  return guarded(nullptr, {}, report, [&](const Options& /*unused*/) {
+    require(domain != nullptr, "domain must not be null");
+    auto created = *domain == nullptr ? std::make_unique<subgqmc_domain>() : nullptr;
+    add(created ? created->parts : (*domain)->parts);
+    if (created) *domain = created.release();
+    return Report{};
+  });
+}
+
+const Domain& parts_of(const subgqmc_domain* domain) {
+  require(domain != nullptr, "domain must not be null");
+  return domain->parts;
+}
+
+template <class Real>
+int points_in(std::size_t n, const subgqmc_domain* domain, const char* pool, Real* out,
+              const subgqmc_options* options, subgqmc_report* report) {
+  return guarded(options, {subgqmc_domain_axes(domain), 0}, report, [&](const Options& with) {
+    return points(n, parts_of(domain), out, pool != nullptr ? pool : "", with);
+  });
+}
+
+// Sets *handle to make(options), or to null after a failure.
+template <class Handle, class Make>
+int create(Handle** handle, const char* rule, const subgqmc_options* options, Widths widths,
+           subgqmc_report* report, const Make& make) {
+  if (handle != nullptr) *handle = nullptr;
+  return guarded(options, widths, report, [&](const Options& with) {
+    require(handle != nullptr, rule);
+    *handle = std::make_unique<Handle>(Handle{make(with)}).release();
+    return Report{};
+  });
+}
+
 }  // namespace
 }  // namespace subgqmc
 
 namespace sq = subgqmc;
+
+int subgqmc_domain_add_uniform(subgqmc_domain** domain, size_t axes, double low, double high,
+                               subgqmc_report* report) {
+  return sq::add_part(domain, report,
+                      [&](sq::Domain& parts) { parts.add_uniform(axes, low, high); });
+}
+
+int subgqmc_domain_add_normal(subgqmc_domain** domain, size_t axes, double mean, double deviation,
+                              subgqmc_report* report) {
+  return sq::add_part(domain, report,
+                      [&](sq::Domain& parts) { parts.add_normal(axes, mean, deviation); });
+}
+
+int subgqmc_domain_add_quantiles(subgqmc_domain** domain, size_t axes, subgqmc_quantile lower,
+                                 subgqmc_quantile upper, void* user_data, subgqmc_report* report) {
+  const auto bound = [user_data](subgqmc_quantile function) -> sq::Domain::Quantile {
+    if (function == nullptr) return {};
+    return [function, user_data](double p) { return function(p, user_data); };
+  };
+  return sq::add_part(domain, report, [&](sq::Domain& parts) {
+    parts.add_quantiles(axes, bound(lower), bound(upper));
+  });
+}
+
+int subgqmc_domain_add_brownian(subgqmc_domain** domain, size_t count, const double* times,
+                                double drift, double volatility, subgqmc_report* report) {
+  return sq::add_part(domain, report, [&](sq::Domain& parts) {
+    sq::require(times != nullptr, "times must not be null");
+    sq::require_between("count", count, 1, sq::kMaxDimension);
+    parts.add_brownian({times, times + count}, drift, volatility);
+  });
+}
+
+size_t subgqmc_domain_width(const subgqmc_domain* domain) {
+  return domain != nullptr ? domain->parts.width() : 0;
+}
+
+size_t subgqmc_domain_axes(const subgqmc_domain* domain) {
+  return domain != nullptr ? domain->parts.d() : 0;
+}
+
+void subgqmc_domain_destroy(subgqmc_domain* domain) { delete domain; }
 
 int subgqmc_transference(size_t n, size_t d, double* out, const subgqmc_options* options,
                          subgqmc_report* report) {
@@ -113,13 +195,16 @@ int subgqmc_transference(size_t n, size_t d, double* out, const subgqmc_options*
 
 int subgqmc_partition_create(size_t n, size_t d, uint64_t sets, subgqmc_partition** partition,
                              const subgqmc_options* options, subgqmc_report* report) {
-  if (partition != nullptr) *partition = nullptr;
-  return sq::guarded(options, {d, 0}, report, [&](const sq::Options& with) {
-    sq::require(partition != nullptr, "partition must not be null");
-    *partition =
-        std::make_unique<subgqmc_partition>(subgqmc_partition{{n, d, sets, with}}).release();
-    return sq::Report{};
-  });
+  return sq::create(partition, "partition must not be null", options, {d, 0}, report,
+                    [&](const sq::Options& with) { return sq::Partition(n, d, sets, with); });
+}
+
+int subgqmc_partition_create_in(size_t n, const subgqmc_domain* domain, uint64_t sets,
+                                subgqmc_partition** partition, const subgqmc_options* options,
+                                subgqmc_report* report) {
+  return sq::create(
+      partition, "partition must not be null", options, {subgqmc_domain_axes(domain), 0}, report,
+      [&](const sq::Options& with) { return sq::Partition(n, sq::parts_of(domain), sets, with); });
 }
 
 int subgqmc_partition_draw(const subgqmc_partition* partition, uint64_t first, size_t count,
@@ -144,6 +229,16 @@ int subgqmc_points(size_t n, size_t d, const char* pool, double* out,
   return sq::guarded(options, {d, 0}, report, [&](const sq::Options& with) {
     return sq::points(n, d, out, pool != nullptr ? pool : "", with);
   });
+}
+
+int subgqmc_points_in(size_t n, const subgqmc_domain* domain, const char* pool, double* out,
+                      const subgqmc_options* options, subgqmc_report* report) {
+  return sq::points_in(n, domain, pool, out, options, report);
+}
+
+int subgqmc_points_in_float(size_t n, const subgqmc_domain* domain, const char* pool, float* out,
+                            const subgqmc_options* options, subgqmc_report* report) {
+  return sq::points_in(n, domain, pool, out, options, report);
 }
 
 int subgqmc_sample(size_t n, size_t d, const double* pool, size_t pool_size, double* out,

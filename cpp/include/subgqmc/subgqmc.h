@@ -55,6 +55,38 @@ typedef struct subgqmc_report {
   char message[496]; /* ends in a null character, and is empty on success */
 } subgqmc_report;
 
+/* Where points lie: independent parts side by side, each a map from some axes of the unit cube.
+ * Start from a null pointer, which the first part replaces with a new domain. A failure leaves the
+ * domain as it was. Whatever is made from a domain keeps its own copy. */
+typedef struct subgqmc_domain subgqmc_domain;
+
+/* Each of these three adds `axes` coordinates with one law. */
+SUBGQMC_API int subgqmc_domain_add_uniform(subgqmc_domain** domain, size_t axes, double low,
+                                           double high, subgqmc_report* report);
+SUBGQMC_API int subgqmc_domain_add_normal(subgqmc_domain** domain, size_t axes, double mean,
+                                          double deviation, subgqmc_report* report);
+
+/* lower(p) is the point with probability p at or below it, and upper(p) the one with p above it.
+ * Where upper is null, lower(1 - p) serves. Both are tabulated now, and kept with user_data: later
+ * calls ask them for the few values that the table lacks, from any thread, but never two at once.
+ */
+typedef double (*subgqmc_quantile)(double p, void* user_data);
+SUBGQMC_API int subgqmc_domain_add_quantiles(subgqmc_domain** domain, size_t axes,
+                                             subgqmc_quantile lower, subgqmc_quantile upper,
+                                             void* user_data, subgqmc_report* report);
+
+/* A Brownian path from 0 at time 0, by a bridge: a coordinate for each of the increasing times. */
+SUBGQMC_API int subgqmc_domain_add_brownian(subgqmc_domain** domain, size_t count,
+                                            const double* times, double drift, double volatility,
+                                            subgqmc_report* report);
+
+/* The coordinates of a point, and the cube's axes, which dimension_weights refer to. 0 for null. */
+SUBGQMC_API size_t subgqmc_domain_width(const subgqmc_domain* domain);
+SUBGQMC_API size_t subgqmc_domain_axes(const subgqmc_domain* domain);
+
+/* Takes null too. */
+SUBGQMC_API void subgqmc_domain_destroy(subgqmc_domain* domain);
+
 /* Splits n * n independent uniform points into n balanced sets. out holds n * n * d values. */
 SUBGQMC_API int subgqmc_transference(size_t n, size_t d, double* out,
                                      const subgqmc_options* options, subgqmc_report* report);
@@ -68,7 +100,11 @@ SUBGQMC_API int subgqmc_partition_create(size_t n, size_t d, uint64_t sets,
                                          subgqmc_partition** partition,
                                          const subgqmc_options* options, subgqmc_report* report);
 
-/* Write the sets from `first` on: count * n * d values. Of `options`, only workers and progress
+SUBGQMC_API int subgqmc_partition_create_in(size_t n, const subgqmc_domain* domain, uint64_t sets,
+                                            subgqmc_partition** partition,
+                                            const subgqmc_options* options, subgqmc_report* report);
+
+/* Write the sets from `first` on: count * n points. Of `options`, only workers and progress
  * count; where it is null, the workers are those that the partition was made with. */
 SUBGQMC_API int subgqmc_partition_draw(const subgqmc_partition* partition, uint64_t first,
                                        size_t count, double* out, const subgqmc_options* options,
@@ -89,6 +125,14 @@ SUBGQMC_API void subgqmc_partition_destroy(subgqmc_partition* partition);
  * the second. out holds n * d values. */
 SUBGQMC_API int subgqmc_points(size_t n, size_t d, const char* pool, double* out,
                                const subgqmc_options* options, subgqmc_report* report);
+
+/* The same in a domain. out holds n times its width. */
+SUBGQMC_API int subgqmc_points_in(size_t n, const subgqmc_domain* domain, const char* pool,
+                                  double* out, const subgqmc_options* options,
+                                  subgqmc_report* report);
+SUBGQMC_API int subgqmc_points_in_float(size_t n, const subgqmc_domain* domain, const char* pool,
+                                        float* out, const subgqmc_options* options,
+                                        subgqmc_report* report);
 
 /* One balanced set of n points, from pool_size points of the unit cube: the caller's, or where pool
  * is null, independent uniform ones (then 0 means n * n). out holds n * d values. */
