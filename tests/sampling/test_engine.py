@@ -3,7 +3,7 @@ import warnings
 
 import numpy as np
 import pytest
-from scipy import integrate
+from scipy import integrate, stats
 from scipy.stats import qmc
 
 import subgqmc as sq
@@ -73,3 +73,17 @@ def test_single_points_warn_once_and_the_named_pool_balances_them():
 def test_a_mistaken_keyword():
     with pytest.raises(TypeError, match="Engine.. has no keyword 'pools'; did you mean 'pool'"):
         sq.Engine(2, pools="iid")
+
+
+def test_an_engine_drives_the_new_distributions_of_scipy():
+    x = stats.Normal().sample((512, 2), rng=sq.Engine(1, rng=0))
+    assert x.var(axis=0) == pytest.approx(1, abs=0.03)
+    assert sq.Engine(2, rng=0).random_base2(3).shape == (8, 2)
+    with pytest.raises(ValueError, match="scramble must be True"):
+        sq.Engine(2, scramble=False)
+
+
+def test_draws_of_any_size_go_along_one_sequence():
+    engine = sq.Engine(8, rng=0, pool="sequence")
+    pieces = np.concatenate([engine.random(n) for n in (3, 2045, 1, 9000, 500)])
+    assert np.array_equal(pieces, sq.Engine(8, rng=0, pool="sequence").random(len(pieces)))

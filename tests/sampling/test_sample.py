@@ -256,3 +256,20 @@ def test_sets_are_independent(pool):
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises(ValueError, match=message):
         sq.sample(**{"n": 8, "d": 2, **arguments})
+
+
+@pytest.mark.parametrize("n", [2**17, 70_001])
+def test_part_of_a_large_set_is_a_simple_random_sample(n):
+    """Such a set's order is computed, not stored."""
+    sets = sq.sample(n, 2, sets=40, rng=0)
+    assert len(np.unique(sets[0, :, 0])) == n
+    for parts in (
+        sets[:, :25_600].reshape(-1, 256, 2),
+        sets[:, :25_600].reshape(40, 256, -1, 2).swapaxes(1, 2).reshape(-1, 256, 2),
+    ):
+        assert parts.mean(axis=1).std() == pytest.approx((12 * 256) ** -0.5, rel=0.05)
+
+
+def test_a_small_pool_with_many_axes_takes_the_quick_method():
+    auto, boxes = (sq.sample(32, 500, pool="iid", method=m, rng=0) for m in ("auto", "boxes"))
+    assert np.array_equal(auto, boxes)
