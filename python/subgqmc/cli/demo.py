@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import argparse
 import time
+import timeit
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,9 +14,10 @@ import numpy as np
 from .._arguments import Floats
 from .._core import instruction_set
 from ..analysis.methods import point_sets
-from ..sampling import transference
+from ..sampling import Partition, transference
 
 _POOLS, _PEER_SETS = 4, 64
+_NORMALS = 2**21
 
 
 def register(commands: Any, shared: argparse.ArgumentParser) -> None:
@@ -67,3 +70,16 @@ def run(args: argparse.Namespace) -> None:
     qmc.Sobol(d, rng=rng).random(count)
     stream = count / (time.perf_counter() - start)
     print(f"Points per second: transference {ours:.2e}, one scrambled Sobol' stream {stream:.2e}")
+    ours, theirs = _normals_per_second(n, d, rng, args.workers)
+    print(f"Normals per second: a Partition {ours:.2e}, NumPy's generator {theirs:.2e}")
+
+
+def _normals_per_second(
+    n: int, d: int, rng: np.random.Generator, workers: int | None
+) -> list[float]:
+    from scipy import stats
+
+    endless = Partition(n, [stats.norm()] * d, sets=2**30, rng=rng, workers=workers)
+    sets = 1 + _NORMALS // (n * d)
+    draws = partial(endless.draw, 0, sets), partial(rng.standard_normal, (sets, n, d))
+    return [sets * n * d / min(timeit.repeat(draw, number=1, repeat=3)) for draw in draws]
