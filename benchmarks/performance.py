@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import warnings
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
@@ -15,19 +16,21 @@ from unittest import mock
 
 import numpy as np
 import qmcpy
+from scipy import stats
 from scipy.stats import qmc
 
 import subgqmc as sq
 from meters import in_new_process, median_seconds
 from pages import machine, publish, table
 
+WARM_UP = "from scipy import stats; sq.sample(3, 2), sq.transference(3, [stats.gamma(2)])"
 PAGE = "performance.md"
 STAGES = {
-    "walk steps": r"walk_lanes",
-    "drawing the pool": r"draw_lanes|OrderedPool|Variates",
+    "walk steps": r"walk_lanes|walk_abreast",
+    "drawing the pool": r"draw_lanes|OrderedPool|Variates|RunList",
     "listing the hats": r"CellHats",
-    "writing the sets": r"Pass<\w+>::flush",
-    "shuffling their rows": r"split_in_lanes|shuffle_rows",
+    "writing the sets": r"Pass::take|write_columns",
+    "shuffling their rows": r"split_in_lanes",
     "page faults and other kernel work": r"\[k\]",
 }
 
@@ -83,6 +86,8 @@ def single_sets() -> Iterator[list[object]]:
         (1024, 4, "auto"),
         (1000, 32, "auto"),
         (10**6, 4, "auto"),
+        (2**20, 4, "auto"),
+        (2**16, 64, "auto"),
         (1000, 4, "sobol"),
         (1000, 4, "sequence"),
         (1000, 4, "iid"),
@@ -95,15 +100,70 @@ def single_sets() -> Iterator[list[object]]:
         yield [f"{n:,}", d, pool, *ratios]
 
 
+def laws() -> Iterator[list[object]]:
+    rng, n, d = np.random.default_rng(0), 2**18, 8
+    warnings.filterwarnings("ignore", module="qmcpy")
+    for name, law, pseudo_random in [
+        ("normal", stats.norm(), rng.standard_normal),
+        ("exponential", stats.expon(), rng.standard_exponential),
+        ("gamma(2.5)", stats.gamma(2.5), partial(rng.gamma, 2.5, 1)),
+        ("t(4)", stats.t(4), partial(rng.standard_t, 4)),
+        ("beta(2, 5)", stats.beta(2, 5), partial(rng.beta, 2, 5)),
+        ("triangular", stats.triang(0.3), partial(rng.triangular, 0, 0.3, 1)),
+        ("Poisson(7)", stats.poisson(7), partial(rng.poisson, 7)),
+        ("binomial(10⁶, 0.3)", stats.binom(10**6, 0.3), partial(rng.binomial, 10**6, 0.3)),
+    ]:
+        ours = partial(sq.sample, n, [law] * d, workers=1)
+        (first,) = median_seconds(ours, runs=1)
+        sets = sq.Partition(1024, [law] * 2, sets=2**40, workers=1)
+        unit, *times = median_seconds(
+            partial(pseudo_random, (n, d)), ours, partial(sets.draw, 0, 1024), runs=7
+        )
+        # The peers are slow, so they are timed on a sixteenth of the points.
+        few = n // 16
+        measure = (
+            qmcpy.SciPyWrapper(qmcpy.DigitalNetB2(d, seed=0), [law] * d)
+            if hasattr(law, "pdf")
+            else None
+        )
+        slow = median_seconds(
+            lambda law=law, few=few: law.ppf(sobol(few, d)),
+            *([partial(measure, few)] if measure else []),
+            runs=3,
+        )
+        peers = [16 * time / unit for time in slow] + ["none"] * (measure is None)
+        yield [name, 1e9 * unit / (n * d), times[0] / unit, first / unit, times[1] / unit, *peers]
+    for construction in ("bridge", "pca"):
+        paths = sq.BrownianMotion(np.arange(1, 65) / 64, construction=construction)
+        ours = partial(sq.sample, 2**15, paths, workers=1)
+        (first,) = median_seconds(ours, runs=1)
+        sets = sq.Partition(128, paths, sets=2**40, workers=1)
+        peer = qmcpy.BrownianMotion(
+            qmcpy.DigitalNetB2(64, seed=0),
+            decomp_type="PCA" if construction == "pca" else "Cholesky",
+        )
+        unit, *times = median_seconds(
+            lambda: rng.normal(0, 1 / 8, (2**15, 64)).cumsum(axis=1),
+            ours,
+            partial(sets.draw, 0, 256),
+            lambda paths=paths: paths.transform(sobol(2**15, 64)),
+            partial(peer, 2**15),
+            runs=5,
+        )
+        ratios = [time / unit for time in (times[0], first, *times[1:])]
+        yield [f"paths, {construction}", 1e9 * unit / 2**21, *ratios]
+
+
 def scaling() -> Iterator[list[object]]:
     for call in [
         ("transference(1024, 2)"),
         ("transference(3240, 2)"),
         ("Partition(1024, 2, sets=2**40)[10**12 : 10**12 + 1024]"),
+        "sample(4000000, 4 * [stats.gamma(2)], dtype='f4')",
         *(f"sample({n}, 4, pool={pool!r})" for pool in ("auto", "iid") for n in (10**5, 10**6)),
     ]:
-        seconds, peak, size = in_new_process("sq." + call, "sq.sample(3, 2), sq.transference(3, 2)")
-        points = size / 8 / int(re.findall(r", (\d+)", call)[0])
+        seconds, peak, size = in_new_process("sq." + call, WARM_UP)
+        points = size / (4 if "f4" in call else 8) / int(re.findall(r", (\d+)", call)[0])
         yield [f"`{call}`", seconds, 1e9 * seconds / points, peak / size]
 
 
@@ -140,6 +200,8 @@ def main() -> None:
     publish(PAGE, "throughput", table(header, throughput()))
     header = ["d", "uniform fill", "`transference`", "SciPy, 1024 sets", "QMCPy, 1024 sets"]
     publish(PAGE, "peers", table(header, peers()))
+    header = ["law", "NumPy, ns", "`sample`", "its first call", "`Partition`", "SciPy", "QMCPy"]
+    publish(PAGE, "laws", table(header, laws()))
     publish(PAGE, "single", table(["n", "d", "pool", *instruction_sets()], single_sets()))
     publish(
         PAGE, "scaling", table(["call", "seconds", "ns a point", "peak memory / output"], scaling())
