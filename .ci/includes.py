@@ -4,7 +4,15 @@ import re
 import sys
 from pathlib import Path
 
-LAYERS = ["runtime simd", "walk laws", "boxes kernel", "cube data discrepancy", "rules", "src"]
+LAYERS = [
+    "runtime simd",
+    "walk laws",
+    "boxes kernel",
+    "cube data discrepancy",
+    "rules",
+    "population",
+    "src",
+]
 DEPTH = {folder: depth for depth, layer in enumerate(LAYERS) for folder in layer.split()}
 
 wrong = [

@@ -36,6 +36,7 @@ PYBIND11_MODULE(_core, module) {
 
   sq::bind_laws(module);
   sq::bind_sampling(module);
+  sq::bind_population(module);
   sq::bind_data(module);
   sq::bind_walk(module);
   sq::bind_discrepancy(module);

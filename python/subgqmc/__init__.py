@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .data import BalancedKFold, OnlineAssigner, StreamThinner, Thinned, split, thin
     from .domains import Box, BrownianMotion
     from .estimator import Estimate, expect, integrate
+    from .population import Noise
     from .sampling import Engine, Partition, WalkReport, sample, transference
     from .walk import Colouring, self_balancing_walk
 else:
@@ -22,6 +23,7 @@ else:
             "data": "BalancedKFold OnlineAssigner StreamThinner Thinned split thin",
             "domains": "Box BrownianMotion",
             "estimator": "Estimate expect integrate",
+            "population": "Noise",
             "sampling": "Engine Partition WalkReport sample transference",
             "walk": "Colouring self_balancing_walk",
         },
@@ -35,6 +37,7 @@ __all__ = [
     "Colouring",
     "Engine",
     "Estimate",
+    "Noise",
     "OnlineAssigner",
     "Partition",
     "StreamThinner",

@@ -5,12 +5,14 @@
 // Cancelled; the output is then unspecified. Calls share no state, so any thread may make one.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <memory>
 #include <stdexcept>
 #include <string_view>
+#include <type_traits>
 #include <vector>
 
 #include "subgqmc/export.h"
@@ -160,6 +162,64 @@ SUBGQMC_API Report points(std::size_t n, const Domain& domain, float* out,
 // pool is null, independent uniform ones (then 0 means n * n). out holds n * d values.
 SUBGQMC_API Report sample(std::size_t n, std::size_t d, const double* pool, std::size_t pool_size,
                           double* out, const Options& options = {});
+
+// A view of the states of `count` particles, with some coordinates each.
+struct States {
+  States() = default;
+
+  // Rows of a row-major array. For another layout, set the strides afterwards.
+  template <class Real>
+  States(const Real* rows, std::size_t particles, std::size_t width)
+      : data(rows),
+        count(particles),
+        coordinates(width),
+        stride(static_cast<std::ptrdiff_t>(width * sizeof(Real))),
+        coordinate_stride(sizeof(Real)),
+        is_float(std::is_same_v<Real, float>) {
+    static_assert(std::is_same_v<Real, float> || std::is_same_v<Real, double>);
+  }
+
+  const void* data = nullptr;
+  std::size_t count = 0, coordinates = 0;
+  std::ptrdiff_t stride = 0,
+                 coordinate_stride = 0;  // in bytes: to the next particle, and within one
+  bool is_float = false;
+};
+
+// The random steps of a population of particles, balanced over their states. Each particle's row
+// has exactly the domain's law, whatever came before, and the states only steer. The particles are
+// dependent, so their spread is no error bar: run several populations, each with its own seed.
+//
+// It is for one thread at a time. It keeps its workspace, so on one worker a steady loop allocates
+// nothing. A call that fails leaves the stream where it was.
+class SUBGQMC_API Noise {
+ public:
+  using Checkpoint = std::array<std::uint64_t, 4>;
+
+  // Of `options`, only seed, workers and progress count. Without `walk`, coins take the place of
+  // the Self-Balancing Walk, which is quicker and less accurate.
+  explicit Noise(const Domain& domain, const Options& options = {}, bool walk = true);
+  Noise(Noise&& other) noexcept;
+  Noise& operator=(Noise&& other) noexcept;
+  ~Noise();
+
+  std::size_t width() const;
+
+  // Writes width() values for each particle. `weights` is null, or how much each particle counts.
+  Report draw(const States& states, double* out, const double* weights = nullptr);
+  Report draw(const States& states, float* out, const double* weights = nullptr);
+
+  // Writes n indices, from 0. Particle i is expected n * weights[i] / sum(weights) times.
+  void resample(const States& states, const double* weights, std::size_t n, std::int64_t* kept);
+
+  // A Noise on the same domain goes on from a checkpoint with the same bits.
+  Checkpoint save() const;
+  void restore(const Checkpoint& checkpoint);
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
 
 // Labels each row with one of sizes.size() groups that look alike. Group g gets sizes[g] rows.
 SUBGQMC_API Report split(const Table& data, const std::vector<std::size_t>& sizes,

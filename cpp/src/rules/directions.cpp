@@ -1,5 +1,7 @@
 #include "rules/directions.hpp"
 
+#include <bit>
+
 #include "runtime/limits.hpp"
 
 namespace subgqmc {
@@ -10,6 +12,20 @@ constexpr std::uint32_t kTable[] = {
 };
 
 }  // namespace
+
+void draw_scramble(DigitMap& scramble, std::size_t digits, Stream& rng) {
+  for (std::size_t i = 0; i < digits; ++i) scramble[i] = (rng.bits() | std::uint64_t{1} << 63) >> i;
+}
+
+DigitMap composed(const DigitMap& scramble, const DigitMap& directions, std::size_t digits) {
+  DigitMap columns{};
+  for (std::size_t k = 0; k < digits; ++k) {
+    for (std::uint64_t rest = directions[k]; rest != 0; rest &= rest - 1) {
+      columns[k] ^= scramble[static_cast<std::size_t>(63 - std::countr_zero(rest))];
+    }
+  }
+  return columns;
+}
 
 std::vector<SobolAxis> SobolAxis::first(std::size_t d) {
   require_between("d", d, 1, kSobolAxes);

@@ -6,6 +6,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "runtime/random.hpp"
+
 namespace subgqmc {
 
 inline constexpr std::size_t kSobolAxes = 21201;
@@ -15,6 +17,12 @@ inline constexpr std::size_t kSequenceDigits = 52;
 
 // A linear map on left-aligned binary digits: what each digit flips.
 using DigitMap = std::array<std::uint64_t, kSequenceDigits>;
+
+// Draws a linear scramble's first digits: each flips itself and a random choice of those after it.
+void draw_scramble(DigitMap& scramble, std::size_t digits, Stream& rng);
+
+// The first digits of the scrambled directions.
+DigitMap composed(const DigitMap& scramble, const DigitMap& directions, std::size_t digits);
 
 // One axis of the table.
 class SobolAxis {

@@ -7,18 +7,18 @@
 
 namespace subgqmc {
 
-NetPoints::NetPoints(const Scramble& scramble, std::size_t end)
-    : d_(scramble.d()),
-      group_digits_((static_cast<std::size_t>(ceil_log2(end)) + kGroups - 1) / kGroups),
-      tables_((kGroups << group_digits_) * d_) {
-  std::copy_n(scramble.shift(), d_, tables_.begin());
+void NetPoints::assign(std::span<const std::uint64_t> shift, std::span<const std::uint64_t> flips,
+                       std::size_t end) {
+  d_ = shift.size();
+  group_digits_ = (static_cast<std::size_t>(ceil_log2(end)) + kGroups - 1) / kGroups;
+  tables_.assign((kGroups << group_digits_) * d_, 0);
+  std::ranges::copy(shift, tables_.begin());
   for (std::size_t digit = 0; std::size_t{1} << digit < end; ++digit) {
     std::uint64_t* table = &tables_[(digit / group_digits_ << group_digits_) * d_];
-    const std::uint64_t* flips = scramble.flips(digit);
     const std::size_t known = std::size_t{1} << digit % group_digits_;
     for (std::size_t row = 0; row < known; ++row) {
       for (std::size_t j = 0; j < d_; ++j)
-        table[(known + row) * d_ + j] = table[row * d_ + j] ^ flips[j];
+        table[(known + row) * d_ + j] = table[row * d_ + j] ^ flips[digit * d_ + j];
     }
   }
 }
@@ -41,10 +41,10 @@ void NetPoints::write(std::span<const Index> positions, double* rows) const {
 // which has the same aligned blocks.
 void write_stretch(const Scramble& scramble, std::uint64_t first, std::size_t count, double* rows) {
   with_width<1, 2, 3, 4, 8>(scramble.d(), [&](auto d) {
-    std::vector<std::uint64_t> digits(scramble.shift(), scramble.shift() + d);
+    std::vector<std::uint64_t> digits(scramble.shift().begin(), scramble.shift().end());
     const auto flip = [&, point = digits.data()](std::uint64_t position) {
       const std::uint64_t* flips =
-          scramble.flips(static_cast<std::size_t>(std::countr_zero(position)));
+          &scramble.flips()[static_cast<std::size_t>(std::countr_zero(position)) * d];
       for (std::size_t j = 0; j < d; ++j) point[j] ^= flips[j];
     };
     for (std::uint64_t gray = first ^ (first >> 1); gray != 0; gray &= gray - 1) flip(gray);

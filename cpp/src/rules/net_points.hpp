@@ -15,8 +15,9 @@ namespace subgqmc {
 
 class NetPoints {
  public:
-  // For the positions below `end`, which the scramble must reach.
-  NetPoints(const Scramble& scramble, std::size_t end);
+  // For the positions below `end`. flips[digit][axis] is what each digit of a position flips.
+  void assign(std::span<const std::uint64_t> shift, std::span<const std::uint64_t> flips,
+              std::size_t end);
 
   // Writes a row for each of the positions.
   void write(std::span<const Index> positions, double* rows) const;
@@ -24,7 +25,7 @@ class NetPoints {
  private:
   static constexpr std::size_t kGroups = 3;
 
-  std::size_t d_, group_digits_;
+  std::size_t d_ = 0, group_digits_ = 0;
   std::vector<std::uint64_t> tables_;  // [group][its value][axis]
 };
 

@@ -17,21 +17,6 @@ constexpr double kPointsACandidate = 64;
 constexpr double kScrambleBudget = 0x1p19;
 constexpr double kMostCandidates = 48;
 
-// A digit flips itself and a random choice of those after it.
-void draw_scramble(DigitMap& scramble, std::size_t digits, Stream& rng) {
-  for (std::size_t i = 0; i < digits; ++i) scramble[i] = (rng.bits() | std::uint64_t{1} << 63) >> i;
-}
-
-DigitMap composed(const DigitMap& scramble, const DigitMap& directions, std::size_t digits) {
-  DigitMap columns{};
-  for (std::size_t k = 0; k < digits; ++k) {
-    for (std::uint64_t rest = directions[k]; rest != 0; rest &= rest - 1) {
-      columns[k] ^= scramble[static_cast<std::size_t>(63 - std::countr_zero(rest))];
-    }
-  }
-  return columns;
-}
-
 // The sum over Walsh functions of (weight) x (value at z): a product over the digits of z. A weight
 // falls fourfold with each digit after the first few.
 class WalshKernel {

@@ -47,9 +47,10 @@ class Scramble {
   // Makes it serve the positions below `end`. That changes none of the points that it served.
   void reach(std::uint64_t end);
 
-  // The point at a position is the shift, with flips(k) for each digit k that the position has.
-  const std::uint64_t* shift() const { return shift_.data(); }
-  const std::uint64_t* flips(std::size_t k) const { return &flips_[k * d()]; }
+  // The point at a position is the shift, with flips[k][axis] for each digit k that the position
+  // has.
+  std::span<const std::uint64_t> shift() const { return shift_; }
+  std::span<const std::uint64_t> flips() const { return flips_; }
 
  private:
   Stream mixing_;

@@ -128,7 +128,8 @@ Report sobol_sets(const Request& request, const Options& options) {
     if (d == 1 && !std::has_single_bit(n)) return stratify(n, rng, job, out);
     Scramble scramble(criterion, importance, rng.fork(), job);
     scramble.reach(begin + size);
-    const NetPoints net(scramble, begin + size);
+    NetPoints net;
+    net.assign(scramble.shift(), scramble.flips(), begin + size);
     const double copying = product(begin) / product(begin + 100 * size);
     std::vector<Index> kept;  // of the `size` points from `begin` on
     if (size > 0) {

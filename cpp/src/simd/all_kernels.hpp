@@ -6,16 +6,18 @@
 #include "simd/lattice_rows.hpp"
 #include "simd/law_columns.hpp"
 #include "simd/mixing.hpp"
+#include "simd/population_rows.hpp"
 #include "simd/transpose.hpp"
 
 namespace subgqmc {
 namespace {
 
 constexpr Kernels kernels_named(const char* name) noexcept {
-  return {name,           kLanes,          draw_lanes,      walk_lanes,     cube_row,
-          data_row,       add_difference,  best_partner,    lattice_score,  lattice_take,
-          lattice_phases, defect_at,       heal_tile,       fold_tile,      mix_indices,
-          cell_quantiles, combine_columns, columns_to_rows, rows_to_columns};
+  return {
+      name,           kLanes,        draw_lanes,      walk_lanes,     cube_row,        data_row,
+      add_difference, best_partner,  lattice_score,   lattice_take,   lattice_phases,  defect_at,
+      heal_tile,      fold_tile,     mix_indices,     cell_quantiles, combine_columns, add_scores,
+      hilbert_places, normal_scores, columns_to_rows, rows_to_columns};
 }
 
 }  // namespace

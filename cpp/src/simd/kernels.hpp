@@ -185,6 +185,13 @@ struct MixingKey {
   std::uint32_t digits, multipliers[kRounds], increments[kRounds];  // the multipliers are odd
 };
 
+inline constexpr std::size_t kMostCurveAxes = 16;
+
+// A coordinate x has the score (x / 2 - half_centre) factor. The halves cannot overflow.
+struct Scale {
+  double half_centre, factor;
+};
+
 struct Kernels {
   const char* name;
   std::size_t lanes;
@@ -249,6 +256,18 @@ struct Kernels {
   // Column c starts at columns + c * stride. count is a multiple of kMaxLanes.
   void (*combine_columns)(const Combination& map, double* columns, std::ptrdiff_t stride,
                           std::size_t count);
+
+  // Writes `weight` times the scores of a tile of values, or adds that. An infinite value gets a
+  // very large score of its sign, and NaN a positive one.
+  void (*add_scores)(const Scale& scale, const double* values, float weight, bool adds,
+                     float* scores);
+
+  // From scores[axis][kTile], the first `digits` binary digits of each point's place on the curve.
+  void (*hilbert_places)(const float* scores, std::size_t axes, std::size_t digits,
+                         std::uint32_t* places);
+
+  // Roughly the normal quantile of each digits / 2^32. count is a multiple of kMaxLanes.
+  void (*normal_scores)(const std::uint32_t* digits, std::size_t count, float* scores);
 
   // Both take `count` rows of `width` values.
   void (*columns_to_rows)(const double* const* columns, std::size_t width, std::size_t count,
