@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from ._core import __version__, instruction_set
     from .data import BalancedKFold, OnlineAssigner, StreamThinner, Thinned, split, thin
     from .domains import Box, BrownianMotion
-    from .estimator import Estimate, expect, integrate
+    from .estimator import Estimate, expect, integrate, simulate
     from .population import Noise
     from .sampling import Engine, Partition, WalkReport, sample, transference
     from .walk import Colouring, self_balancing_walk
@@ -22,7 +22,7 @@ else:
             "_core": "__version__ instruction_set",
             "data": "BalancedKFold OnlineAssigner StreamThinner Thinned split thin",
             "domains": "Box BrownianMotion",
-            "estimator": "Estimate expect integrate",
+            "estimator": "Estimate expect integrate simulate",
             "population": "Noise",
             "sampling": "Engine Partition WalkReport sample transference",
             "walk": "Colouring self_balancing_walk",
@@ -54,6 +54,7 @@ __all__ = [
     "plot",
     "sample",
     "self_balancing_walk",
+    "simulate",
     "split",
     "thin",
     "transference",

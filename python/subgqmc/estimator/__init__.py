@@ -1,4 +1,4 @@
-"""Integrals and expectations, with confidence intervals."""
+"""Integrals, expectations and simulations, with confidence intervals."""
 
 from typing import TYPE_CHECKING
 
@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from .estimate import Estimate
     from .expectations import expect
     from .integrals import integrate
+    from .simulations import simulate
 else:
     __getattr__, __dir__ = on_use(
         __name__,
@@ -15,6 +16,7 @@ else:
             "estimate": "Estimate",
             "expectations": "expect",
             "integrals": "integrate",
+            "simulations": "simulate",
         },
     )
 
@@ -22,4 +24,5 @@ __all__ = [
     "Estimate",
     "expect",
     "integrate",
+    "simulate",
 ]

@@ -1,4 +1,4 @@
-"""The result of `integrate` and `expect`, and what it keeps so that it can be carried on."""
+"""The result of `integrate`, `expect` and `simulate`, and what it keeps for resuming."""
 
 from __future__ import annotations
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import math
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -23,9 +24,20 @@ _ADVICE = "f must map points of shape (m, d) to values of shape (m,) or (m, ...)
 _NOT_VECTORISED = "integrate and expect take vectorized=False for a function of one point"
 
 
-def check_callable(f: object) -> None:
+def check_callable(f: object, name: str = "f") -> None:
     if not callable(f):
-        raise TypeError(f"f must be callable, got {type(f).__name__}")
+        raise TypeError(f"{name} must be callable, got {type(f).__name__}")
+
+
+def check_takes_two(function: Any, name: str, arguments: str) -> None:
+    try:
+        inspect.signature(function).bind(0, None)
+    except TypeError:
+        raise TypeError(
+            f"{name} must take the two arguments {arguments}, but {function!r} does not"
+        ) from None
+    except ValueError:  # a compiled function may have no signature
+        pass
 
 
 def batches(points: Any, size: int) -> Iterator[Any]:
@@ -62,13 +74,28 @@ def _call_on_all(f: Function, points: Any) -> Any:
         ) from error
 
 
+def as_numbers(result: Any) -> NDArray[Any]:
+    """float64 or complex128, with NaN for what is masked. Raises ValueError for anything else."""
+    values = np.asarray(np.ma.filled(result, np.nan) if np.ma.is_masked(result) else result)
+    if values.dtype.kind not in "biufc":
+        raise ValueError(f"got {values.dtype}")
+    return values.astype(complex if values.dtype.kind == "c" else float, copy=False)
+
+
+def first_not_finite(values: NDArray[Any]) -> tuple[int, str] | None:
+    """The row, and what it holds."""
+    finite = np.isfinite(values)
+    if finite.all():
+        return None
+    row = int(np.argmin(finite.reshape(len(values), -1).all(axis=1)))
+    return row, "NaN" if np.isnan(values[row]).any() else "infinity"
+
+
 def evaluate(f: Function, points: Any, vectorized: bool = True) -> NDArray[Any]:
     """Finite float64 or complex128 values, one (or one array) for each point or row."""
     result = _call_on_all(f, points) if vectorized else list(map(f, tables.each_row(points)))
     try:
-        values = np.asarray(np.ma.filled(result, np.nan) if np.ma.is_masked(result) else result)
-        if values.dtype.kind not in "biufc":
-            raise ValueError(f"got {values.dtype}")
+        values = as_numbers(result)
     except ValueError as error:
         message = f"f must return numbers of one shape, from the point {_shown(points)} on: {error}"
         raise TypeError(message) from None
@@ -77,11 +104,8 @@ def evaluate(f: Function, points: Any, vectorized: bool = True) -> NDArray[Any]:
             f"f returned shape {values.shape} for {len(points)} points, the first being "
             f"{_shown(points)}. {_ADVICE}; if it is not vectorised, {_NOT_VECTORISED}"
         )
-    values = values.astype(complex if values.dtype.kind == "c" else float, copy=False)
-    finite = np.isfinite(values)
-    if not finite.all():
-        row = int(np.argmin(finite.reshape(len(values), -1).all(axis=1)))
-        kind = "NaN" if np.isnan(values[row]).any() else "infinity"
+    if fault := first_not_finite(values):
+        row, kind = fault
         raise ValueError(
             f"f must be finite, but returned {kind} at the point {_shown(points, row)}"
         )

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import inspect
 from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
@@ -12,6 +11,7 @@ import numpy as np
 from .._arguments import Floats
 from ..data import tables
 from ..data.columns import Column, as_columns
+from .evaluation import check_takes_two
 
 Draw: TypeAlias = Callable[[int, np.random.Generator], Any]
 
@@ -47,14 +47,7 @@ def as_draw(source: Any) -> Draw | None:
         return lambda size, rng: source.sample(size, rng=rng)
     if not callable(source):
         return None
-    try:
-        inspect.signature(source).bind(0, None)
-    except TypeError:
-        raise TypeError(
-            f"source must take the two arguments (size, rng), but {source!r} does not"
-        ) from None
-    except ValueError:  # a compiled function may have no signature
-        pass
+    check_takes_two(source, "source", "(size, rng)")
     return source
 
 

@@ -1,10 +1,10 @@
-"""The loop that `integrate` and `expect` share: evaluate, judge, and go on or stop."""
+"""The loop that `integrate`, `expect` and `simulate` share: evaluate, judge, and go on or stop."""
 
 from __future__ import annotations
 
 import copy
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._arguments import AccuracyWarning, Floats, Seed, core_seed, integer, positive, real_array
 from .._progress import Progress, reporting
 from .estimate import Estimate, Run
-from .evaluation import Function, batches, check_callable, evaluate, in_order
+from .evaluation import batches, check_callable, evaluate, in_order
 from .intervals import Verdict, judge, widest_jump
 from .tally import Tally
 
@@ -42,6 +42,10 @@ class Plan:
         """Yield (replicate, points), for the rows from `start` on of the open part's sets."""
         raise NotImplementedError
 
+    def results(self, run: Run, start: int, goal: Goal) -> Any:
+        """A context that yields (replicate, points, their values) for those sets."""
+        return goal.results(self.sets(run, start), self.batch_size)
+
     def observe(self, replicate: int, points: Any, values: Floats) -> None:
         """Called with each batch and its values."""
 
@@ -64,7 +68,7 @@ def _tolerance(name: str, value: ArrayLike | None) -> Floats:
 class Goal:
     """When to stop, and how to call f."""
 
-    f: Function
+    f: Callable[..., Any]
     abs_tol: Any
     rel_tol: Any
     confidence: float
@@ -72,6 +76,7 @@ class Goal:
     vectorized: bool
     batch_size: int | None
     executor: Executor | None
+    name: str = "f"  # of the function, in messages
 
     def __post_init__(self) -> None:
         check_callable(self.f)
@@ -149,26 +154,26 @@ class Outcome:
         return self.estimate
 
 
-def _which(flags: NDArray[np.bool_]) -> str:
-    return f"component {np.argwhere(flags)[0].tolist()} of f" if flags.ndim else "f"
+def _which(flags: NDArray[np.bool_], name: str) -> str:
+    return f"component {np.argwhere(flags)[0].tolist()} of {name}" if flags.ndim else name
 
 
-def _doubt(tally: Tally, verdict: Verdict, matters: NDArray[np.bool_]) -> str | None:
+def _doubt(tally: Tally, verdict: Verdict, matters: NDArray[np.bool_], name: str) -> str | None:
     few = tally.per_component(verdict.rests_on_few, np.logical_or) & matters
     heavy = tally.per_component(verdict.is_heavy, np.logical_or) & matters
     if few.any():
         return (
             f"a few of the {tally.count} points carry nearly all the variation of "
-            f"{_which(few)}, as with a narrow peak, a rare event or a heavy tail, so the "
+            f"{_which(few, name)}, as with a narrow peak, a rare event or a heavy tail, so the "
             "interval cannot be trusted. Raise n or max_evaluations, or sample that region "
             "more (importance sampling)"
         )
     if heavy.any():
         index = tally.per_component(verdict.tail_index, np.maximum)[heavy].flat[0]
         return (
-            f"{_which(heavy)} has a heavy tail (index {index:.2f}; past 0.5 the variance is "
+            f"{_which(heavy, name)} has a heavy tail (index {index:.2f}; past 0.5 the variance is "
             "infinite), so the interval cannot be trusted. Remove the singularity by a change of "
-            "variables, or use importance sampling; if f is bounded, raise n or max_evaluations"
+            "variables, or use importance sampling; if it is bounded, raise n or max_evaluations"
         )
     return None
 
@@ -190,18 +195,19 @@ def _outcome(run: Run, goal: Goal, volume: float, cap: int) -> Outcome:
     allowed = goal.allowed(value) if goal.is_adaptive else np.full(value.shape, np.finfo(float).max)
     matters = np.isfinite(allowed)
     wide = (width > allowed) & ~flat & goal.is_adaptive
-    problem = _doubt(tally, verdict, matters)
+    problem = _doubt(tally, verdict, matters, goal.name)
     if problem is None and wide.any():
         problem = (
             f"the tolerance was not met within max_evaluations = {cap}: the half-width for "
-            f"{_which(wide)} is {width[wide].flat[0]:.3g}. Go on with resume= and a larger cap"
+            f"{_which(wide, goal.name)} is {width[wide].flat[0]:.3g}. Go on with resume= and a "
+            "larger cap"
         )
     search = goal.max_evaluations if goal.max_evaluations and flat.all() else _SEARCH
     is_settled = problem is None and (tally.count >= search or not (flat & matters).any())
     if problem is None and (flat & matters).any():
         problem = (
-            f"{_which(flat & matters)} took only one value at {tally.count} points. It may be "
-            "constant or hide a rare event, so its interval is unbounded"
+            f"{_which(flat & matters, goal.name)} took only one value at {tally.count} points. It "
+            "may be constant or hide a rare event, so its interval is unbounded"
             + ". If it is constant, give it an abs_tol of inf"
             * (flat.ndim > 0)
         )
@@ -232,7 +238,7 @@ def estimated(run: Run, plan: Plan, goal: Goal, n: int, label: str, progress: Pr
                     return outcome
             run.part += not extend
             tally.grow(size, extend=extend, power=plan.power)
-            with goal.results(plan.sets(run, start), plan.batch_size) as results:
+            with plan.results(run, start, goal) as results:
                 for replicate, points, values in results:
                     if tally.count == 0:
                         goal.allowed(values[0])  # a wrong shape is refused before f costs more
