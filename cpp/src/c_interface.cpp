@@ -13,6 +13,10 @@ struct subgqmc_domain {
   subgqmc::Domain parts;
 };
 
+struct subgqmc_noise {
+  subgqmc::Noise steps;
+};
+
 struct subgqmc_partition {
   subgqmc::Partition sets;
 };
@@ -125,6 +129,14 @@ int points_in(std::size_t n, const subgqmc_domain* domain, const char* pool, Rea
               const subgqmc_options* options, subgqmc_report* report) {
   return guarded(options, {subgqmc_domain_axes(domain), 0}, report, [&](const Options& with) {
     return points(n, parts_of(domain), out, pool != nullptr ? pool : "", with);
+  });
+}
+
+template <class Handle, class Use>
+int with_noise(Handle* noise, subgqmc_report* report, const Use& use) {
+  return guarded(nullptr, {}, report, [&](const Options& /*unused*/) {
+    require(noise != nullptr, "noise must not be null");
+    return use(noise->steps);
   });
 }
 
@@ -247,6 +259,55 @@ int subgqmc_sample(size_t n, size_t d, const double* pool, size_t pool_size, dou
     return sq::sample(n, d, pool, pool_size, out, with);
   });
 }
+
+int subgqmc_noise_create(const subgqmc_domain* domain, subgqmc_noise** noise,
+                         const subgqmc_options* options, subgqmc_report* report) {
+  return sq::create(noise, "noise must not be null", options, {}, report,
+                    [&](const sq::Options& with) { return sq::Noise(sq::parts_of(domain), with); });
+}
+
+int subgqmc_noise_draw(subgqmc_noise* noise, const double* states, size_t n, size_t s,
+                       const double* weights, double* out, subgqmc_report* report) {
+  return sq::with_noise(noise, report,
+                        [&](sq::Noise& steps) { return steps.draw({states, n, s}, out, weights); });
+}
+
+int subgqmc_noise_draw_float(subgqmc_noise* noise, const float* states, size_t n, size_t s,
+                             const double* weights, float* out, subgqmc_report* report) {
+  return sq::with_noise(noise, report,
+                        [&](sq::Noise& steps) { return steps.draw({states, n, s}, out, weights); });
+}
+
+int subgqmc_noise_resample(subgqmc_noise* noise, const double* states, size_t n, size_t s,
+                           const double* weights, size_t count, int64_t* kept,
+                           subgqmc_report* report) {
+  return sq::with_noise(noise, report, [&](sq::Noise& steps) {
+    steps.resample({states, n, s}, weights, count, kept);
+    return sq::Report{};
+  });
+}
+
+int subgqmc_noise_save(const subgqmc_noise* noise, uint64_t checkpoint[SUBGQMC_CHECKPOINT_WORDS],
+                       subgqmc_report* report) {
+  return sq::with_noise(noise, report, [&](const sq::Noise& steps) {
+    sq::require(checkpoint != nullptr, "checkpoint must not be null");
+    std::ranges::copy(steps.save(), checkpoint);
+    return sq::Report{};
+  });
+}
+
+int subgqmc_noise_restore(subgqmc_noise* noise, const uint64_t checkpoint[SUBGQMC_CHECKPOINT_WORDS],
+                          subgqmc_report* report) {
+  return sq::with_noise(noise, report, [&](sq::Noise& steps) {
+    sq::require(checkpoint != nullptr, "checkpoint must not be null");
+    sq::Noise::Checkpoint words{};
+    std::copy_n(checkpoint, words.size(), words.begin());
+    steps.restore(words);
+    return sq::Report{};
+  });
+}
+
+void subgqmc_noise_destroy(subgqmc_noise* noise) { delete noise; }
 
 int subgqmc_split(const double* data, size_t rows, size_t columns, size_t k, const size_t* sizes,
                   int64_t* labels, const subgqmc_options* options, subgqmc_report* report) {

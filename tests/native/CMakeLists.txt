@@ -1,4 +1,4 @@
-add_executable(core_tests core_tests.cpp wide_kernels.cpp)
+add_executable(core_tests core_tests.cpp allocations.cpp wide_kernels.cpp)
 subgqmc_use_core_settings(core_tests)
 target_link_libraries(core_tests PRIVATE subgqmc)
 # 512-bit vectors without AVX-512 change no interface here: the kernels have internal linkage.

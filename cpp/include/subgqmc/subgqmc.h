@@ -139,6 +139,42 @@ SUBGQMC_API int subgqmc_points_in_float(size_t n, const subgqmc_domain* domain, 
 SUBGQMC_API int subgqmc_sample(size_t n, size_t d, const double* pool, size_t pool_size,
                                double* out, const subgqmc_options* options, subgqmc_report* report);
 
+/* The random steps of a population of particles, balanced over their states. Each particle's row
+ * has exactly the domain's law, whatever came before, and the states only steer. The particles are
+ * dependent, so their spread is no error bar: run several populations, each with its own seed.
+ * A noise is for one thread at a time, and a call that fails leaves its stream where it was. */
+typedef struct subgqmc_noise subgqmc_noise;
+
+/* Of `options`, only seed, workers and progress count. *noise is null after a failure. */
+SUBGQMC_API int subgqmc_noise_create(const subgqmc_domain* domain, subgqmc_noise** noise,
+                                     const subgqmc_options* options, subgqmc_report* report);
+
+/* states has n rows of s coordinates, and out receives n rows of the domain. weights is null, or
+ * how much each particle counts. */
+SUBGQMC_API int subgqmc_noise_draw(subgqmc_noise* noise, const double* states, size_t n, size_t s,
+                                   const double* weights, double* out, subgqmc_report* report);
+SUBGQMC_API int subgqmc_noise_draw_float(subgqmc_noise* noise, const float* states, size_t n,
+                                         size_t s, const double* weights, float* out,
+                                         subgqmc_report* report);
+
+/* Writes `count` indices, from 0. Particle i is expected count * weights[i] / sum(weights) times.
+ */
+SUBGQMC_API int subgqmc_noise_resample(subgqmc_noise* noise, const double* states, size_t n,
+                                       size_t s, const double* weights, size_t count, int64_t* kept,
+                                       subgqmc_report* report);
+
+/* A noise on the same domain goes on from a checkpoint with the same bits. */
+enum { SUBGQMC_CHECKPOINT_WORDS = 4 };
+SUBGQMC_API int subgqmc_noise_save(const subgqmc_noise* noise,
+                                   uint64_t checkpoint[SUBGQMC_CHECKPOINT_WORDS],
+                                   subgqmc_report* report);
+SUBGQMC_API int subgqmc_noise_restore(subgqmc_noise* noise,
+                                      const uint64_t checkpoint[SUBGQMC_CHECKPOINT_WORDS],
+                                      subgqmc_report* report);
+
+/* Takes null too. */
+SUBGQMC_API void subgqmc_noise_destroy(subgqmc_noise* noise);
+
 /* Labels each row with one of k groups, from 0. Group g gets sizes[g] rows; where sizes is null,
  * the sizes differ by at most one. In data, NaN is a missing value and infinity an error. */
 SUBGQMC_API int subgqmc_split(const double* data, size_t rows, size_t columns, size_t k,
