@@ -1,9 +1,11 @@
-// A bootstrap particle filter that resamples with subgqmc::thin, beside systematic resampling.
+// A bootstrap particle filter that moves and resamples its particles with subgqmc::Noise, beside
+// one with a Mersenne Twister and systematic resampling, at equal wall time.
 //
-// The state is two independent, slowly moving autoregressions seen through noise, so the Kalman
-// filter gives the exact mean. Both filters get the same observations and the same noise.
+// The state is two independent autoregressions seen through noise, so the Kalman filter gives the
+// exact mean.
 #include <algorithm>
 #include <array>
+#include <chrono>
 #include <cmath>
 #include <cstdint>
 #include <cstdio>
@@ -15,93 +17,124 @@
 
 namespace {
 
-constexpr std::size_t kParticles = 256, kSteps = 50, kRuns = 20;
-constexpr double kMemory = 0.99, kProcessNoise = 0.1, kSensorNoise = 1.0;
+constexpr std::size_t kParticles = 1024, kSteps = 50, kRuns = 10;
+constexpr double kMemory = 0.95, kProcessNoise = 0.3, kSensorNoise = 1.0;
 
 using Values = std::vector<double>;
 using Rows = std::vector<std::int64_t>;
 
-Rows systematic(const Values& /*particles*/, const Values& weights, std::uint64_t seed) {
-  std::mt19937_64 rng(seed);
-  const double offset = std::uniform_real_distribution<>()(rng);
-  Values cumulative(kParticles);
-  std::partial_sum(weights.begin(), weights.end(), cumulative.begin());
-  Rows rows(kParticles);
-  for (std::size_t i = 0; i < kParticles; ++i) {
-    const double place = (static_cast<double>(i) + offset) / kParticles * cumulative.back();
-    rows[i] =
-        std::lower_bound(cumulative.begin(), cumulative.end() - 1, place) - cumulative.begin();
-  }
-  return rows;
-}
+class Plain {
+ public:
+  explicit Plain(std::uint64_t seed) : rng_(seed) {}
 
-Rows balanced(const Values& particles, const Values& weights, std::uint64_t seed) {
+  void draw(const Values& /*particles*/, Values& steps) {
+    for (double& z : steps) z = normal_(rng_);
+  }
+
+  void resample(const Values& /*particles*/, const Values& weights, Rows& kept) {
+    const double spacing =
+        std::accumulate(weights.begin(), weights.end(), 0.0) / static_cast<double>(kept.size());
+    double ahead = spacing * std::uniform_real_distribution<>()(rng_);
+    std::size_t source = 0;
+    for (std::int64_t& row : kept) {
+      while (ahead > weights[source] && source + 1 < weights.size()) ahead -= weights[source++];
+      row = static_cast<std::int64_t>(source);
+      ahead += spacing;
+    }
+  }
+
+ private:
+  std::mt19937_64 rng_;
+  std::normal_distribution<> normal_;
+};
+
+subgqmc::Noise two_normals(std::uint64_t seed) {
   subgqmc::Options options;
   options.seed = seed;
   options.workers = 1;
-  Rows rows(kParticles);
-  subgqmc::thin(subgqmc::Table::row_major(particles.data(), kParticles, 2), kParticles,
-                weights.data(), rows.data(), options);
-  return rows;
+  return subgqmc::Noise(subgqmc::Domain().add_normal(2), options);
 }
 
-struct Errors {
-  double filter = 0;      // of the particles' mean, against the Kalman mean
-  double resampling = 0;  // of the resampled mean, against the weighted mean
+class Balanced {
+ public:
+  explicit Balanced(std::uint64_t seed) : noise_(two_normals(seed)) {}
+
+  void draw(const Values& particles, Values& steps) {
+    noise_.draw({particles.data(), particles.size() / 2, 2}, steps.data());
+  }
+
+  void resample(const Values& particles, const Values& weights, Rows& kept) {
+    noise_.resample({particles.data(), weights.size(), 2}, weights.data(), kept.size(),
+                    kept.data());
+  }
+
+ private:
+  subgqmc::Noise noise_;
 };
 
-template <class Resample>
-Errors root_mean_square_errors(const Resample& resample) {
-  Errors sums;
-  for (std::uint64_t run = 0; run < kRuns; ++run) {
-    std::mt19937_64 rng(run);
-    std::normal_distribution<> normal;
-    std::array<double, 2> state{normal(rng), normal(rng)}, kalman{};
-    double variance = 1;
-    Values particles(2 * kParticles);
-    for (double& x : particles) x = normal(rng);
-
-    for (std::size_t step = 0; step < kSteps; ++step) {
-      for (double& x : particles) x = kMemory * x + kProcessNoise * normal(rng);
-      variance = kMemory * kMemory * variance + kProcessNoise * kProcessNoise;
-      const double gain = variance / (variance + kSensorNoise * kSensorNoise);
-      variance *= 1 - gain;
-      Values weights(kParticles, 1.0);
-      for (std::size_t j = 0; j < 2; ++j) {
-        state[j] = kMemory * state[j] + kProcessNoise * normal(rng);
-        const double seen = state[j] + kSensorNoise * normal(rng);
-        kalman[j] = (1 - gain) * kMemory * kalman[j] + gain * seen;
-        for (std::size_t i = 0; i < kParticles; ++i) {
-          weights[i] *= std::exp(-std::pow((seen - particles[2 * i + j]) / kSensorNoise, 2) / 2);
-        }
-      }
-
-      const Rows rows = resample(particles, weights, rng());
-      const Values before = particles;
-      const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
-      for (std::size_t j = 0; j < 2; ++j) {
-        double weighted = 0, mean = 0;
-        for (std::size_t i = 0; i < kParticles; ++i) {
-          particles[2 * i + j] = before[2 * static_cast<std::size_t>(rows[i]) + j];
-          weighted += weights[i] * before[2 * i + j] / total;
-          mean += particles[2 * i + j] / kParticles;
-        }
-        sums.filter += std::pow(mean - kalman[j], 2);
-        sums.resampling += std::pow(mean - weighted, 2);
-      }
+// The summed squared error of the filter's mean along one series of observations.
+template <class Source>
+double squared_error(std::size_t n, std::uint64_t run) {
+  std::mt19937_64 world(run);
+  std::normal_distribution<> normal;
+  Source source(kRuns + run);
+  std::array<double, 2> state{}, kalman{};
+  double variance = 0, sum = 0;
+  Values particles(2 * n), moved(2 * n), weights(n);
+  Rows kept(n);
+  for (std::size_t step = 0; step < kSteps; ++step) {
+    variance = kMemory * kMemory * variance + kProcessNoise * kProcessNoise;
+    const double gain = variance / (variance + kSensorNoise * kSensorNoise);
+    variance *= 1 - gain;
+    std::array<double, 2> seen{};
+    for (std::size_t j = 0; j < 2; ++j) {
+      state[j] = kMemory * state[j] + kProcessNoise * normal(world);
+      seen[j] = state[j] + kSensorNoise * normal(world);
+      kalman[j] = (1 - gain) * kMemory * kalman[j] + gain * seen[j];
     }
+
+    source.draw(particles, moved);
+    std::array<double, 2> weighted{};
+    double total = 0;
+    for (std::size_t i = 0; i < n; ++i) {
+      const double x = moved[2 * i] = kMemory * particles[2 * i] + kProcessNoise * moved[2 * i];
+      const double y = moved[2 * i + 1] =
+          kMemory * particles[2 * i + 1] + kProcessNoise * moved[2 * i + 1];
+      const double distance = (seen[0] - x) * (seen[0] - x) + (seen[1] - y) * (seen[1] - y);
+      total += weights[i] = std::exp(-distance / (2 * kSensorNoise * kSensorNoise));
+      weighted = {weighted[0] + weights[i] * x, weighted[1] + weights[i] * y};
+    }
+    for (std::size_t j = 0; j < 2; ++j) sum += std::pow(weighted[j] / total - kalman[j], 2);
+
+    source.resample(moved, weights, kept);
+    for (std::size_t i = 0; i < n; ++i)
+      std::copy_n(&moved[2 * static_cast<std::size_t>(kept[i])], 2, &particles[2 * i]);
   }
-  const double count = 2 * kSteps * kRuns;
-  return {std::sqrt(sums.filter / count), std::sqrt(sums.resampling / count)};
+  return sum;
+}
+
+struct Outcome {
+  double error, seconds;
+};
+
+template <class Source>
+Outcome measure(std::size_t n) {
+  const auto start = std::chrono::steady_clock::now();
+  double sum = 0;
+  for (std::uint64_t run = 0; run < kRuns; ++run) sum += squared_error<Source>(n, run);
+  const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
+  return {std::sqrt(sum / (2 * kSteps * kRuns)), taken.count()};
 }
 
 }  // namespace
 
 int main() {
-  const Errors ours = root_mean_square_errors(balanced);
-  const Errors theirs = root_mean_square_errors(systematic);
-  std::printf("RMSE of the mean   against Kalman   added by one resampling\n");
-  std::printf("subgqmc::thin      %14.4f %25.5f\n", ours.filter, ours.resampling);
-  std::printf("systematic         %14.4f %25.5f\n", theirs.filter, theirs.resampling);
-  return ours.resampling < theirs.resampling ? 0 : 1;
+  const Outcome ours = measure<Balanced>(kParticles);
+  const Outcome as_many = measure<Plain>(kParticles);
+  const auto more = static_cast<std::size_t>(kParticles * ours.seconds / as_many.seconds) + 1;
+  const Outcome as_long = measure<Plain>(more);
+  std::printf("                   particles   seconds   RMSE against Kalman\n");
+  std::printf("subgqmc::Noise     %9zu %9.3f %21.5f\n", kParticles, ours.seconds, ours.error);
+  std::printf("Mersenne Twister   %9zu %9.3f %21.5f\n", more, as_long.seconds, as_long.error);
+  return 3 * ours.error < as_many.error ? 0 : 1;
 }
