@@ -16,6 +16,9 @@ namespace {
 // size a block's own error is too small to need a sign.
 constexpr std::size_t kDealtTogether = std::size_t{1} << 13;
 
+// A thread is worth starting for this many values, of the states and the noise together.
+constexpr std::size_t kValuesAThread = std::size_t{1} << 17;
+
 // Marks a checkpoint, and the version of its form.
 constexpr std::uint64_t kCheckpointTag = 0x73712d6e6f697301;
 
@@ -67,6 +70,9 @@ struct Noise::State {
       require_memory(each * product(states.count - most_particles), "ordering the states");
       most_particles = states.count;
     }
+    const double worth =
+        1 + product(states.count, states.coordinates + domain.d()) / kValuesAThread;
+    threads = static_cast<std::size_t>(std::min(worth, product(options.workers)));
     const auto call = [&](Job job) { body(Stream(seed).child(calls), job); };
     const Report report = Job::run(options, std::cref(call));
     ++calls;
@@ -96,10 +102,8 @@ struct Noise::State {
 
   void write(const Output& out, const Job& job) {
     const std::size_t rows = Block::usual_rows(domain.map());
-    const std::size_t busy =
-        std::min(threads, 1 + positions.size() * domain.d() / (4 * kDealtTogether));
     Stretches{positions.size(), rows}.run(
-        busy, job,
+        threads, job,
         [&](std::size_t /*stretch*/, std::size_t begin, std::size_t end, std::size_t thread) {
           std::optional<Block>& kept = blocks[thread];
           Block& block = kept ? *kept : kept.emplace(domain.map(), rows, simd);
@@ -127,7 +131,8 @@ struct Noise::State {
   std::uint64_t seed, calls = 0;  // all that the stream depends on
   bool walks;
   Options options;
-  std::size_t threads, most_particles = 0;
+  std::size_t threads;  // of the call under way
+  std::size_t most_particles = 0;
   StateOrder order;
   std::vector<Dealer> dealers;
   std::vector<std::optional<Block>> blocks;
