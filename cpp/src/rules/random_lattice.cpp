@@ -79,6 +79,9 @@ std::vector<HealingTerm> healing_terms(std::size_t n, std::span<const double> im
     while (band < kWidestBand && fits({order, band + 1, axes})) ++band;
     terms.push_back({order, band, axes});
   }
+  // Where triples are healed, what they leave hides anything that a wide band of pairs would gain.
+  if (terms.size() > 1)
+    terms[0].band = std::min(terms[0].band, std::max<std::size_t>(3, terms[1].band));
   return terms;
 }
 
