@@ -14,10 +14,8 @@ namespace {
 
 // A chunk of runs goes through one walk after another, and is then dealt to the sets. Its points
 // should stay in the cache meanwhile.
-constexpr std::size_t kChunkValues = 160;
-constexpr std::size_t kLeastRuns = 4;
-// With more hats than this, the sums of four walks would outgrow the first cache.
-constexpr std::size_t kFewPlaces = 256;
+constexpr std::size_t kChunkValues = 320;
+constexpr std::size_t kLeastRuns = 8;
 
 // The sets are too many streams for the processor to foresee, so their next lines are asked for.
 constexpr std::size_t kTargetsAhead = 4;
@@ -142,11 +140,8 @@ class Pass {
     return plan_.family.shares[halvings_ - 1 - level].hats;
   }
 
-  // How many walks from `node` on make a team: as many as its level has, and the cache holds.
-  std::size_t abreast(std::size_t node) const {
-    const std::size_t level = level_of(node);
-    return std::min(std::size_t{1} << level, places_at(level) <= kFewPlaces ? kMostAbreast : 2);
-  }
+  // How many walks from `node` on make a team. The root is alone in its level.
+  static std::size_t abreast(std::size_t node) { return std::min(node, kMostAbreast); }
 
   void start_team(std::size_t first_node) {
     Team team{.level = level_of(first_node)};

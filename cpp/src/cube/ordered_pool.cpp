@@ -8,7 +8,7 @@
 namespace subgqmc {
 namespace {
 
-constexpr std::size_t kThreadedLeaves = 8192;
+constexpr std::size_t kThreadedLeaves = 4096;
 
 struct GroupDrawer {
   void run(const Cell& /*cell*/) {

@@ -62,7 +62,7 @@ SplitPool::SplitPool(const CubePlan& plan, Stream rng, const Job& job)
   pool_.emplace(plan.n(), plan.sets(), group_sets_, plan.importance(), pool_rng_, job);
   if (!plan.in_lanes()) return;
   orders_.emplace(plan.n(), rng.fork(), job);
-  if (plan.wanted() > block()) runs_ = RunList::whole(*pool_, plan.hats());
+  if (plan.wanted() > block()) runs_ = RunList::whole(*pool_, plan.hats(), job.portion(0));
 }
 
 void SplitPool::draw(std::uint64_t first, std::size_t count, const Output& out,

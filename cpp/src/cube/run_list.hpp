@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <utility>
 #include <vector>
 
 #include "boxes/hat_family.hpp"
@@ -16,13 +17,19 @@ class RunList {
 
   // All of a pool's runs, for its passes to share. Empty where they would outgrow the cache; each
   // pass then lists a few runs at a time.
-  static RunList whole(const OrderedPool& pool, const HatFamily& family) {
+  static RunList whole(const OrderedPool& pool, const HatFamily& family, const Job& job) {
     RunList list(family);
     const double values = product(pool.n(), family.grids.size() + 2 * pool.group_sets() * pool.d());
     if (values > kMostShared) return list;
-    list.leaves_.reserve(2 * pool.n() * pool.group_sets() * pool.d());
-    list.cut_cells_.reserve(list.leaves_.capacity());
-    pool.traverse(list);
+    RunList boxes(family);
+    boxes.leaves_.reserve(2 * pool.n() * pool.group_sets() * pool.d());
+    boxes.cut_cells_.reserve(boxes.leaves_.capacity());
+    job.parallel(2, [&](std::size_t part, const Job& /*own*/) {
+      Part half{part == 0 ? list : boxes, part == 0};
+      pool.traverse(half);
+    });
+    list.leaves_ = std::move(boxes.leaves_);
+    list.cut_cells_ = std::move(boxes.cut_cells_);
     return list;
   }
 
@@ -50,6 +57,22 @@ class RunList {
 
  private:
   static constexpr double kMostShared = 0x1p19;
+
+  // Lists only the hats, or only the boxes, so that two threads can share the work.
+  struct Part {
+    void run(const Cell& cell) {
+      if (is_hats) list.run(cell);
+    }
+    void leaf(const Cell& cell, const OrderedPool::Cut& after) {
+      if (!is_hats) list.leaf(cell, after);
+    }
+    void cut(const Cell& cell, const OrderedPool::Cut& cut) {
+      if (!is_hats) list.cut(cell, cut);
+    }
+
+    RunList& list;
+    bool is_hats;
+  };
 
   void add(const Cell& cell, std::vector<double>& boxes) const {
     for (std::size_t j = 0; j < d_; ++j) {

@@ -73,11 +73,12 @@ struct LaneWalk {
 };
 
 // Walks over the same hats take their steps together, so that each hat is read once for them all.
-inline constexpr std::size_t kMostAbreast = 4;
+// With more than two, their sums outgrow the first cache.
+inline constexpr std::size_t kMostAbreast = 2;
 
 struct LaneWalks {
   LaneWalk* walks;
-  std::size_t count;  // 1, 2 or kMostAbreast
+  std::size_t count;  // 1 or kMostAbreast
   float* w;           // [place][walk][lane]
   float threshold;
 };

@@ -198,7 +198,6 @@ void walk_abreast(const LaneWalks walks, const LaneRuns runs, float* scratch) {
 
 void walk_lanes(const LaneWalks& walks, const LaneRuns& runs, float* scratch) {
   if (walks.count == 1) return walk_abreast<1>(walks, runs, scratch);
-  if (walks.count == 2) return walk_abreast<2>(walks, runs, scratch);
   walk_abreast<kMostAbreast>(walks, runs, scratch);
 }
 
