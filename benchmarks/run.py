@@ -5,7 +5,8 @@ import data
 import error_against_time
 import estimates
 import performance
+import simulations
 
 if __name__ == "__main__":
-    for page in (performance, error_against_time, estimates, data, accuracy):
+    for page in (performance, simulations, error_against_time, estimates, data, accuracy):
         page.main()
