@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import subgqmc as sq
 
@@ -79,3 +80,24 @@ def test_results_of_the_second_release_go_on():
 def test_released_paths(path):
     module, name = path.rsplit(".", 1)
     assert hasattr(importlib.import_module(f"subgqmc.{module}"), name)
+
+
+@pytest.mark.parametrize(
+    ("domain", "fingerprint"),
+    [
+        (stats.norm(1, 2), "7c7cb18b4f98214e"),
+        ([stats.gamma(2), stats.poisson(3), (0, 2)], "72de477777047310"),
+        ([stats.t(3)] * 3, "19139861628fed68"),
+        (stats.Normal(mu=1), "718aacf867c1317b"),
+        (stats.dirichlet([1, 2, 3]), "8023b42848c3d230"),
+        (sq.BrownianMotion([1, 2, 3], construction="bridge"), "0bac2f2fa580522a"),
+    ],
+)
+def test_estimates_of_the_second_release_resume_on_any_domain(domain, fingerprint):
+    """These are the fingerprints that release 0.2.0 stored for the domains."""
+    old = stored("0.2.0-results")["integral"]
+    old._run.fingerprint = fingerprint
+    resumed = sq.integrate(lambda x: np.tanh(x[:, 0]), domain, n=old.evaluations, resume=old)
+    assert resumed.evaluations > old.evaluations
+    with pytest.raises(ValueError, match="on the same domain"):
+        sq.integrate(lambda x: x[:, 0], stats.expon(), resume=old)
