@@ -252,3 +252,38 @@ def test_tolerances_for_each_component_and_a_constant_one():
     assert widths[0] <= 1e-5 < widths[1] <= 1e-2
     with pytest.warns(sq.AccuracyWarning, match=r"component \[2\] of f took only one value"):
         assert sq.integrate(f, 2, abs_tol=1e-2, rng=0).evaluations == 2**16
+
+
+@pytest.mark.parametrize(
+    ("law", "other"),
+    [
+        (stats.bernoulli(0.001), stats.bernoulli(0.02)),
+        (stats.bernoulli(0.3), stats.bernoulli(0.300001)),
+        ([(0, 1), stats.poisson(4)], [(0, 1), stats.poisson(4.0001)]),
+        (
+            stats.rv_discrete(values=([0, 2], [0.4, 0.6]))(),
+            stats.rv_discrete(values=([0, 2], [0.401, 0.599]))(),
+        ),
+        (stats.truncnorm(-np.inf, 3), stats.truncnorm(-np.inf, 3.001)),
+    ],
+)
+def test_resuming_refuses_a_law_with_nearly_the_same_quantiles(law, other):
+    def f(x):
+        return np.tanh(x[:, -1])
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", sq.AccuracyWarning)
+        rough = sq.integrate(f, law, n=64, rng=0)
+        assert sq.integrate(f, law, n=128, resume=rough).evaluations > rough.evaluations
+    with pytest.raises(ValueError, match="on the same domain"):
+        sq.integrate(f, other, n=128, resume=rough)
+
+
+def test_a_law_may_take_arrays_alone():
+    class Marginal:
+        def icdf(self, p):
+            x = np.zeros(p.shape)
+            x[p > 0] = p[p > 0] ** 2
+            return x
+
+    assert sq.integrate(lambda x: x[:, 0], [Marginal()], rng=0).value == pytest.approx(1 / 3, 1e-4)

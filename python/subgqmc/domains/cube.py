@@ -60,13 +60,27 @@ class Domain:
         return self.transform(u)
 
     def fingerprint(self) -> str:
-        """The same for two domains that map a few fixed points alike, to nine digits."""
+        """The same for two domains that map a few fixed points alike, and whose laws look alike.
+
+        Its two parts are joined by a hyphen. Release 0.2.0 stored the first alone, which cannot
+        tell two discrete laws apart unless a step lies on one of its points.
+        """
         probes = (np.arange(16)[:, None] + 0.5 + 0.618 * np.arange(self.d)) % 16 / 16
         images = self.probe(probes.clip(1e-3, 1 - 1e-3))
         rest = images - images[0]  # so that a narrow domain far from zero shows too
-        mantissas, exponents = np.frexp(np.r_[self.d, self.volume, images[0].ravel(), rest.ravel()])
-        digits = np.ldexp(np.round(mantissas * 2**30), exponents - 30) + 0.0
-        return hashlib.sha256(digits.astype("<f8").tobytes()).hexdigest()[:16]
+        mapped = _digest(np.r_[self.d, self.volume, images[0].ravel(), rest.ravel()])
+        return f"{mapped}-{_digest(np.concatenate([[], *(law.traits for law in self.laws())]))}"
+
+    def has_fingerprint(self, stored: object) -> bool:
+        whole = self.fingerprint()
+        return stored in (whole, whole.partition("-")[0])
+
+
+def _digest(numbers: Floats) -> str:
+    """To nine digits."""
+    mantissas, exponents = np.frexp(numbers)
+    digits = np.ldexp(np.round(mantissas * 2**30), exponents - 30) + 0.0
+    return hashlib.sha256(digits.astype("<f8").tobytes()).hexdigest()[:16]
 
 
 class Box(Domain):

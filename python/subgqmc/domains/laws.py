@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -18,6 +19,8 @@ _FIT_COST = 4096  # about how many quantiles the core's fit asks for
 _LARGEST_NOISE = 1e-6  # a quantile function may fall by this share of its size, through rounding
 _FIRST_REACH = 64  # whole numbers on either side of the median
 _ATOMS_A_SPREAD = 32  # about how many a table has, for each one between the quartiles
+_TRAIT_REACH = 4
+_TRAIT_TAILS = 0.37 ** np.arange(1.0, 14.0)  # down to about 2e-6
 _UNTABULATED = 2.0**-22  # the core leaves this much of each tail to the exact function
 
 
@@ -67,6 +70,16 @@ class Law:
             return _FIT_COST
         return 4 * _FIRST_REACH + min(_ATOMS_A_SPREAD * self._spread, 4 * self._steps.most_reach)
 
+    @functools.cached_property
+    def traits(self) -> Floats:
+        """Numbers that change with the law, even where few of its quantiles do."""
+        if self._steps is not None:
+            atoms = self._steps.atoms
+            near = self._median + np.arange(-_TRAIT_REACH, _TRAIT_REACH + 1)
+            return np.asarray(self._steps.cdf(near if atoms is None else atoms), dtype=float)
+        lower, upper = (self._tails(_TRAIT_TAILS.copy(), side, "a law") for side in (False, True))
+        return np.nan_to_num(np.r_[lower, upper].clip(-1e300, 1e300))
+
     def quantiles(self, u: Floats, name: str) -> Floats:
         """The exact quantiles of a vector, each from the nearer tail."""
         x, is_upper = np.empty(len(u)), u > 0.5
@@ -113,6 +126,7 @@ class Normal(Law):
     """The standard normal law, whose table the core has of its own."""
 
     table_cost = 0
+    traits = np.empty(0)
 
     def __init__(self) -> None:
         self._tails = Tails(_ndtri, lambda p: -_ndtri(p))

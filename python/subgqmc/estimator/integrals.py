@@ -177,10 +177,9 @@ def integrate(
     )
     region.require_volume("domain")
     n = (256 if goal.is_adaptive else 1024) if n is None else integer("n", n)
-    fingerprint = region.fingerprint()
-    if run.fingerprint not in (None, fingerprint):
+    if resume is not None and not region.has_fingerprint(run.fingerprint):
         raise ValueError("resume must be an estimate of integrate on the same domain")
-    run.fingerprint = fingerprint
+    run.fingerprint = region.fingerprint()
 
     points = pool if points is None else points
     if points is None:
