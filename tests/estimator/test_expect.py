@@ -130,3 +130,14 @@ def test_a_pool_is_never_held_whole(monkeypatch):
 def test_a_bad_source_is_named(source, options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         sq.expect(wave, source, rng=0, **SMALL, **options)
+
+
+def test_f_may_return_any_frame_of_numbers(rng):
+    pd, x = pytest.importorskip("pandas"), rng.normal(size=200)
+    mixed = pd.DataFrame({"x": x, "hit": x > 0, "count": np.arange(200)})
+    for table in (mixed, mixed.convert_dtypes()):
+        assert sq.expect(lambda t: t, table).value == pytest.approx(
+            [x.mean(), (x > 0).mean(), 99.5]
+        )
+    with pytest.raises(ValueError, match="f must be finite, but returned NaN"):
+        sq.expect(lambda t: t.convert_dtypes().mask(t > 198), mixed[["count"]])

@@ -74,8 +74,18 @@ def _call_on_all(f: Function, points: Any) -> Any:
         ) from error
 
 
+def _from_pandas(table: Any) -> NDArray[Any]:
+    """NumPy would make objects of mixed or nullable columns."""
+    kinds = {kind.kind for kind in (table.dtypes if table.ndim == 2 else [table.dtype])}
+    if not kinds <= set("biufc"):
+        return np.asarray(table)
+    return table.to_numpy(complex if "c" in kinds else float, na_value=np.nan)
+
+
 def as_numbers(result: Any) -> NDArray[Any]:
     """float64 or complex128, with NaN for what is masked. Raises ValueError for anything else."""
+    if tables.is_pandas(result):
+        result = _from_pandas(result)
     values = np.asarray(np.ma.filled(result, np.nan) if np.ma.is_masked(result) else result)
     if values.dtype.kind not in "biufc":
         raise ValueError(f"got {values.dtype}")
