@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.stats.sampling import FastGeneratorInversion
 
 import subgqmc as sq
 
@@ -141,3 +142,17 @@ def test_f_may_return_any_frame_of_numbers(rng):
         )
     with pytest.raises(ValueError, match="f must be finite, but returned NaN"):
         sq.expect(lambda t: t.convert_dtypes().mask(t > 198), mixed[["count"]])
+
+
+def test_anything_with_rvs_is_a_source():
+    inversion = FastGeneratorInversion(stats.gamma(2.5), random_state=0)
+    stream = inversion.random_state
+    for law, mean in [
+        (stats.norm([0, 1, 2]), [0, 1, 2]),
+        (stats.poisson([1, 4]), [1, 4]),
+        (inversion, 2.5),
+    ]:
+        first, second = (sq.expect(lambda x: x, law, n=32, draws=16, rng=0) for _ in range(2))
+        assert first.value == pytest.approx(mean, abs=0.1)
+        assert np.array_equal(first.value, second.value)
+    assert inversion.random_state is stream

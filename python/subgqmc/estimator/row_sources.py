@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import copy
 import hashlib
+import inspect
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -37,12 +40,33 @@ def digest(columns: list[Column], weights: Floats | None = None) -> str:
     return state.hexdigest()[:16]
 
 
+def _by_rvs(law: Any, size: int, rng: np.random.Generator) -> Any:
+    # SciPy's laws of one variable take the shape of their parameters as part of the size.
+    axes = np.shape(law.support()[0]) if hasattr(law, "dist") and hasattr(law, "support") else ()
+    shape = (size, *axes) if axes else size
+    if hasattr(law, "random_state") and not _takes_random_state(law.rvs):
+        own = copy.copy(law)  # the caller's keeps its stream
+        own.random_state = rng
+        return own.rvs(size=shape)
+    return law.rvs(size=shape, random_state=rng)
+
+
+def _takes_random_state(rvs: Any) -> bool:
+    try:
+        inspect.signature(rvs).bind_partial(random_state=None)
+    except TypeError:
+        return False
+    except ValueError:  # a compiled function may have no signature
+        pass
+    return True
+
+
 def as_draw(source: Any) -> Draw | None:
     """None where the source is a table."""
     if tables.is_pandas(source) or tables.is_dask(source):  # whose columns may have any name
         return None
     if hasattr(source, "rvs"):
-        return lambda size, rng: source.rvs(size=size, random_state=rng)
+        return partial(_by_rvs, source)
     if hasattr(source, "icdf") and hasattr(source, "sample"):  # SciPy's newer distributions
         return lambda size, rng: source.sample(size, rng=rng)
     if not callable(source):
