@@ -8,6 +8,7 @@ from scipy import stats
 from scipy.stats.sampling import FastGeneratorInversion
 
 import subgqmc as sq
+from subgqmc.estimator.tally import Tally
 
 SMALL = {"n": 32, "replicates": 4, "draws": 16}
 
@@ -156,3 +157,13 @@ def test_anything_with_rvs_is_a_source():
         assert first.value == pytest.approx(mean, abs=0.1)
         assert np.array_equal(first.value, second.value)
     assert inversion.random_state is stream
+
+
+def test_a_corrected_mean_may_leave_the_range_of_f():
+    """Kept within it, the estimate of a small probability would be biased upward."""
+    tally = Tally(2)
+    tally.grow(2, extend=False, power=1)
+    tally.add(0, np.array([0.0, 0.0]))
+    tally.add(1, np.array([0.0, 1.0]))
+    tally.correct(np.array([[-0.25], [0.0]]))
+    assert tally.means()[:, 0].tolist() == [-0.25, 0.5]

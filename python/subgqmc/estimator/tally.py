@@ -24,6 +24,8 @@ class Tally:
     No step overflows where the values themselves do not.
     """
 
+    _is_corrected = False  # not in the pickles of release 0.2.0
+
     def __init__(self, replicates: int) -> None:
         self.replicates = replicates
         self.shape: tuple[int, ...] | None = None
@@ -104,6 +106,7 @@ class Tally:
     def correct(self, shifts: Floats) -> None:
         """Add to each replicate's mean in the open part."""
         self._open[:, : shifts.shape[1]] += shifts
+        self._is_corrected = True
 
     @property
     def range(self) -> tuple[Floats, Floats]:
@@ -119,11 +122,15 @@ class Tally:
         return self._share / (self.size * self.replicates)
 
     def means(self) -> Floats:
+        """Rounding alone can take a plain mean out of f's range, so it is put back.
+
+        A corrected mean may truly lie outside, and to put that back would bias it.
+        """
+        largest = np.finfo(float).max
+        bounds = (-largest, largest) if self._is_corrected else self.range
         with np.errstate(over="ignore"):
-            means = (1 - self._share) * self._closed + self._share * np.clip(
-                self._open, *self.range
-            )
-        return np.clip(means, *self.range)
+            means = (1 - self._share) * self._closed + self._share * np.clip(self._open, *bounds)
+        return np.clip(means, *bounds)
 
     def shaped(self, columns: NDArray[Any]) -> NDArray[Any]:
         """Columns in the form of f's values."""
