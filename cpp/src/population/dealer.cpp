@@ -11,7 +11,7 @@ namespace subgqmc {
 namespace {
 
 // The walk's c, in units of each vector's squared norm.
-constexpr double kThreshold = 0.05;
+constexpr double kPairThreshold = 0.05;
 // A region has at least this many pairs. With fewer, a statistic can have over 2.5 times Monte
 // Carlo's error, and the mean gains nothing.
 constexpr std::size_t kRegionPairs = 64;
@@ -114,7 +114,7 @@ void Dealer::walk_pairs(const Deal& deal, std::size_t begin, std::size_t pairs, 
   const std::size_t matrix = 4 * states.quads * noise.quads;
   w_.assign((1 + regions) * matrix, Quad{});
   signs_.resize(pairs);
-  const auto run = [&](auto space) { walk(space, kThreshold, rng, signs_, matrix, job); };
+  const auto run = [&](auto space) { walk(space, kPairThreshold, rng, signs_, matrix, job); };
   if (noise.quads == 1) run(OuterProducts<1>(vectors_, states, noise.rows, w_.data()));
   if (noise.quads == 2) run(OuterProducts<2>(vectors_, states, noise.rows, w_.data()));
   if (noise.quads == 4) run(OuterProducts<4>(vectors_, states, noise.rows, w_.data()));
