@@ -144,7 +144,8 @@ class Pass {
   static std::size_t abreast(std::size_t node) { return std::min(node, kMostAbreast); }
 
   void start_team(std::size_t first_node) {
-    Team team{.level = level_of(first_node)};
+    Team team;
+    team.level = level_of(first_node);
     const std::size_t below = slots_ >> team.level;
     for (std::size_t node = first_node; node < first_node + abreast(first_node); ++node) {
       LaneWalk& walk = team.walks.emplace_back();
@@ -220,10 +221,10 @@ class Pass {
 
   // Walks of one level, which go abreast.
   struct Team {
-    std::size_t level;
-    std::vector<LaneWalk> walks = {};
-    Aligned<float> w = {};
-    std::vector<std::pair<std::size_t, std::size_t>> wanted = {};  // the walks and lanes that count
+    std::size_t level = 0;
+    std::vector<LaneWalk> walks;
+    Aligned<float> w;
+    std::vector<std::pair<std::size_t, std::size_t>> wanted;  // the walks and lanes that count
   };
 
   const LanePlan& plan_;

@@ -34,7 +34,7 @@ struct Marginal {
   std::shared_ptr<const QuantileTable> table = nullptr;
   Placement placement = {};
   double top = 1;
-  std::string name = {};  // of the argument, for errors
+  std::string name = "a law";  // of the argument, for errors
 };
 
 using Matrix = std::shared_ptr<const std::vector<double>>;

@@ -61,7 +61,8 @@ class StateFeatures {
 // statistic that lines up with those signs would suffer. So the walk sees no more than part of it.
 void shorten_outliers(std::span<Quad> rows, std::size_t quads) {
   const float sum = squared_norm(rows.data(), rows.size());
-  const float most = kFarthestPair * sum / static_cast<float>(rows.size() / quads);
+  const std::size_t pairs = rows.size() / quads;
+  const float most = kFarthestPair * sum / static_cast<float>(pairs);
   for (Quad* row = rows.data(); row < rows.data() + rows.size(); row += quads) {
     const float size = squared_norm(row, quads);
     for (std::size_t q = 0; q < quads && size > most; ++q) row[q] *= std::sqrt(most / size);

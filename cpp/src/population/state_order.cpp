@@ -89,8 +89,8 @@ template <class Real>
 void StateOrder::find_keys(std::span<Keyed> items, std::size_t digits, bool keep_scores) {
   const std::size_t axes = curve_axes();
   const std::size_t count = std::min(varying_.size(), kMostScores);
-  const float shrink =
-      1 / std::sqrt(static_cast<float>((varying_.size() + kMostScores - 1) / kMostScores));
+  const std::size_t summed = (varying_.size() + kMostScores - 1) / kMostScores;  // in one score
+  const float shrink = summed > 1 ? 1 / std::sqrt(static_cast<float>(summed)) : 1;
   const std::uint32_t last_key = (std::uint32_t{1} << digits) - 1;
   alignas(64) float scores[kMostCurveAxes][kTile]{};
   alignas(64) double values[kTile]{};

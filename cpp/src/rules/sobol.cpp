@@ -33,9 +33,9 @@ std::size_t longest_judged(std::size_t d) {
 
 // Blocks of under 8 points are left to chance: there, what helps a line harms a single wave.
 Prefix judged_part(std::size_t n, std::size_t d) {
-  const std::size_t most = longest_judged(d);
+  const std::size_t half = longest_judged(d) / 2;  // a power of two
   const std::size_t whole = std::max<std::size_t>(1, n / 8 * 8);
-  return {whole <= most ? whole : most / 2 + whole % (most / 2), 1};
+  return {whole <= 2 * half ? whole : half + (whole & (half - 1)), 1};
 }
 
 // The first `whole` points of the sequence, less or plus one of `sets` sets of `ragged` points.
