@@ -232,3 +232,10 @@ def test_out_is_checked_before_anything_is_written():
     with pytest.raises(ValueError, match=r"out must have shape \(8, 3\)"):
         sq.sample(8, stats.dirichlet([1, 1, 1]), out=pool)
     assert (pool == 0.5).all()
+
+
+@pytest.mark.parametrize("name", ["arrays", "dirichlet", "nested", "t"])
+def test_a_domain_pickles_after_use(name):
+    region = as_domain(DOMAINS[name])
+    points = sq.sample(8192, region, rng=0)
+    assert np.array_equal(sq.sample(8192, pickle.loads(pickle.dumps(region)), rng=0), points)

@@ -12,7 +12,7 @@ from scipy import special
 from .. import _core
 from .._arguments import Floats
 from .cube import Domain
-from .laws import NORMAL, Law, Tails
+from .laws import NORMAL, Law, Tails, check_quantiles, nearer_tail
 from .scipy_laws import axes_of, lower_quantile
 
 # Past this many axes that can only be evaluated all together, their tables would cost too much.
@@ -49,20 +49,28 @@ class Quantiles(Domain):
 
     def __init__(self, name: str, distribution: Any) -> None:
         self._name, self._distribution = name, distribution
-        self._shape, self._axes, self._is_entangled = axes_of(distribution, name)
+        self._shape, self._axes, self._joint = axes_of(distribution, name)
         super().__init__(len(self._axes))
+
+    def __reduce__(self) -> Any:
+        return Quantiles, (
+            self._name,
+            self._distribution,
+        )  # its laws and their tables do not pickle
 
     @property
     def point_shape(self) -> tuple[int, ...]:
         return self._shape or (1,)
 
     def compiles(self) -> bool:
-        return not (self._is_entangled and self.d > _MOST_ENTANGLED_AXES)
+        return self._joint is None or self.d <= _MOST_ENTANGLED_AXES
 
     def laws(self) -> list[Law]:
         return [axis.law for axis in self._axes]
 
     def transform(self, u: Floats) -> Floats:
+        if self._joint is not None:
+            return self._all_at_once(self._joint, u)
         laws, locations, scales = zip(*self._axes, strict=True)
         columns: dict[Law, list[int]] = {}
         for j, law in enumerate(laws):
@@ -71,6 +79,14 @@ class Quantiles(Domain):
         for law, its in columns.items():  # one call for each law, however many axes have it
             x[:, its] = law.quantiles(u[:, its].ravel(), self._name).reshape(len(u), len(its))
         return (locations + scales * x).reshape(len(u), *self.point_shape)
+
+    def _all_at_once(self, tails: Tails, u: Floats) -> Floats:
+        shaped = u.reshape(len(u), *self._shape)
+        lower, upper = (tails(nearer_tail(shaped), side, self._name) for side in (False, True))
+        x = np.where(shaped > 0.5, upper, lower)
+        for probabilities, quantiles in zip(u.T, x.reshape(u.shape).T, strict=True):
+            check_quantiles(probabilities, quantiles, self._name)
+        return x
 
     def probe(self, u: Floats) -> Floats:
         quantile = lower_quantile(self._distribution)
@@ -170,15 +186,11 @@ class Dirichlet(Domain):
         return (len(self._alpha),)
 
     def laws(self) -> list[Law]:
-        return self._odds
-
-    @functools.cached_property
-    def _odds(self) -> list[Law]:
         rests = np.cumsum(self._alpha[::-1])[::-1]
         return list(map(_beta_odds, self._alpha[:-1].tolist(), rests[1:].tolist()))
 
     def add_to(self, core: _core.Domain) -> list[int]:
-        odds = [core.add_law(1, law.table("alpha"), 0, 1, "alpha")[0] for law in self._odds]
+        odds = [core.add_law(1, law.table("alpha"), 0, 1, "alpha")[0] for law in self.laws()]
         if not odds:  # a single share still takes an axis
             core.add_uniform(1, 0, 1)
         return core.add_stick(odds)

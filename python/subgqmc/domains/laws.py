@@ -29,6 +29,11 @@ def mirrored(function: Function) -> Function:
     return lambda p: function(np.minimum(1 - p, 1 - 2.0**-53))
 
 
+def nearer_tail(u: Floats) -> Floats:
+    p = np.minimum(u, 1 - u)
+    return np.where(p > 0, p, 2.0**-54)  # a face of the cube, as the core takes it
+
+
 @dataclass(frozen=True)
 class Tails:
     """lower(p) is the point with p at or below it, and upper(p) the one with p above it."""
@@ -83,12 +88,11 @@ class Law:
     def quantiles(self, u: Floats, name: str) -> Floats:
         """The exact quantiles of a vector, each from the nearer tail."""
         x, is_upper = np.empty(len(u)), u > 0.5
-        p = np.minimum(u, 1 - u)
-        p[p == 0] = 2.0**-54  # a face of the cube, as the core takes it
+        p = nearer_tail(u)
         for side, chosen in enumerate((~is_upper, is_upper)):
             if chosen.any():
                 x[chosen] = self._tails(p[chosen], bool(side), name)
-        _check_quantiles(u, x, name)
+        check_quantiles(u, x, name)
         return x
 
     def table(self, name: str) -> _core.QuantileTable:
@@ -148,7 +152,7 @@ def _rising(shares: Floats) -> Floats:
     return np.maximum.accumulate(shares)
 
 
-def _check_quantiles(u: Floats, x: Floats, name: str) -> None:
+def check_quantiles(u: Floats, x: Floats, name: str) -> None:
     if not np.isfinite(x).all():
         first = np.argmin(np.isfinite(x))
         got = "NaN" if np.isnan(x[first]) else "infinity"

@@ -27,19 +27,19 @@ def lower_quantile(distribution: Any) -> Function:
     return getattr(distribution, "icdf", None) or distribution.ppf
 
 
-def axes_of(distribution: Any, name: str) -> tuple[tuple[int, ...], list[Axis], bool]:
-    """The shape of its parameters, its axes, and whether each axis costs as much as all of them."""
+def axes_of(distribution: Any, name: str) -> tuple[tuple[int, ...], list[Axis], Tails | None]:
+    """The shape of its parameters, its axes, and their joint tails if they have no others."""
     stats = sys.modules.get("scipy.stats")  # it is loaded if the distribution is SciPy's
     if stats is not None and _is_frozen(distribution, stats):
-        return *_frozen_axes(distribution, name, stats), False
+        return *_frozen_axes(distribution, name, stats), None
     if stats is not None and isinstance(distribution, stats.Normal):
         mean, deviation = np.broadcast_arrays(distribution.mu, distribution.sigma)
-        return mean.shape, _placed([NORMAL] * mean.size, mean, deviation, name), False
+        return mean.shape, _placed([NORMAL] * mean.size, mean, deviation, name), None
     shape = _parameter_shape(distribution, name)
     tails = _best_tails(distribution, shape)
     steps = _steps_of(distribution) if shape == () else None
     parts = [_entry(tails, index) for index in np.ndindex(shape)] if shape else [tails]
-    return shape, [Axis(Law(part, name, steps)) for part in parts], len(parts) > 1
+    return shape, [Axis(Law(part, name, steps)) for part in parts], tails if shape else None
 
 
 def _invalid(name: str, reason: object) -> ValueError:
