@@ -20,6 +20,7 @@ def test_demo(run):
     gains = {line[:18].strip(): float(line.split()[-3]) for line in lines[2:6]}
     assert gains["sample"] > gains["scrambled Sobol'"]
     assert gains["transference"] > 5 * gains["Monte Carlo"]
+    assert lines[-2].startswith("Normals per second: a Partition")
     assert lines[-1].startswith("Points per second: transference")
 
 

@@ -64,14 +64,14 @@ def run(args: argparse.Namespace) -> None:
         gain = rows["Monte Carlo"][0] / rmse if rmse else np.inf
         print(f"{name:<18}{rmse:>10.2e}{gain:>8.1f}{1e3 * seconds:>10.3f}{count:>7}")
     print("Gain is Monte Carlo's RMSE over the method's. transference uses random samples alone.")
+    balanced, plain = _normals_per_second(n, d, rng, args.workers)
+    print(f"Normals per second: a Partition {balanced:.2e}, NumPy's generator {plain:.2e}")
     ours = n / rows["transference"][1]
     count = 1 << (n * n - 1).bit_length() - 1 if n > 1 else 1
     start = time.perf_counter()
     qmc.Sobol(d, rng=rng).random(count)
     stream = count / (time.perf_counter() - start)
     print(f"Points per second: transference {ours:.2e}, one scrambled Sobol' stream {stream:.2e}")
-    ours, theirs = _normals_per_second(n, d, rng, args.workers)
-    print(f"Normals per second: a Partition {ours:.2e}, NumPy's generator {theirs:.2e}")
 
 
 def _normals_per_second(
