@@ -29,15 +29,22 @@ def check_callable(f: object, name: str = "f") -> None:
         raise TypeError(f"{name} must be callable, got {type(f).__name__}")
 
 
-def check_takes_two(function: Any, name: str, arguments: str) -> None:
+def accepts(function: Any, *arguments: object, **keywords: object) -> bool:
+    """Whether the function's signature allows such a call."""
     try:
-        inspect.signature(function).bind(0, None)
+        inspect.signature(function).bind(*arguments, **keywords)
     except TypeError:
-        raise TypeError(
-            f"{name} must take the two arguments {arguments}, but {function!r} does not"
-        ) from None
+        return False
     except ValueError:  # a compiled function may have no signature
         pass
+    return True
+
+
+def check_takes_two(function: Any, name: str, arguments: str) -> None:
+    if not accepts(function, 0, None):
+        raise TypeError(
+            f"{name} must take the two arguments {arguments}, but {function!r} does not"
+        )
 
 
 def batches(points: Any, size: int) -> Iterator[Any]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import copy
 import hashlib
-import inspect
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, TypeAlias
@@ -14,7 +13,7 @@ import numpy as np
 from .._arguments import Floats
 from ..data import tables
 from ..data.columns import Column, as_columns
-from .evaluation import check_takes_two
+from .evaluation import accepts, check_takes_two
 
 Draw: TypeAlias = Callable[[int, np.random.Generator], Any]
 
@@ -44,21 +43,11 @@ def _by_rvs(law: Any, size: int, rng: np.random.Generator) -> Any:
     # SciPy's laws of one variable take the shape of their parameters as part of the size.
     axes = np.shape(law.support()[0]) if hasattr(law, "dist") and hasattr(law, "support") else ()
     shape = (size, *axes) if axes else size
-    if hasattr(law, "random_state") and not _takes_random_state(law.rvs):
+    if hasattr(law, "random_state") and not accepts(law.rvs, size=shape, random_state=rng):
         own = copy.copy(law)  # the caller's keeps its stream
         own.random_state = rng
         return own.rvs(size=shape)
     return law.rvs(size=shape, random_state=rng)
-
-
-def _takes_random_state(rvs: Any) -> bool:
-    try:
-        inspect.signature(rvs).bind_partial(random_state=None)
-    except TypeError:
-        return False
-    except ValueError:  # a compiled function may have no signature
-        pass
-    return True
 
 
 def as_draw(source: Any) -> Draw | None:
