@@ -71,9 +71,10 @@ class Domain:
         mapped = _digest(np.r_[self.d, self.volume, images[0].ravel(), rest.ravel()])
         return f"{mapped}-{_digest(np.concatenate([[], *(law.traits for law in self.laws())]))}"
 
-    def has_fingerprint(self, stored: object) -> bool:
-        whole = self.fingerprint()
-        return stored in (whole, whole.partition("-")[0])
+
+def fingerprints_agree(stored: object, whole: str) -> bool:
+    """`stored` may be only the first part, as release 0.2.0 kept it."""
+    return stored in (whole, whole.partition("-")[0])
 
 
 def _digest(numbers: Floats) -> str:

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from .._arguments import Floats, Seed, integer, refuse_unknown, thread_count
 from .._progress import Progress
 from ..domains import Domain, Mapping, as_domain, tent
+from ..domains.cube import fingerprints_agree
 from ..sampling.pools import POOL_OPTIONS, WALK_OPTIONS, automatic
 from .estimate import Estimate, Run
 from .evaluation import Function
@@ -177,9 +178,10 @@ def integrate(
     )
     region.require_volume("domain")
     n = (256 if goal.is_adaptive else 1024) if n is None else integer("n", n)
-    if resume is not None and not region.has_fingerprint(run.fingerprint):
+    fingerprint = region.fingerprint()
+    if resume is not None and not fingerprints_agree(run.fingerprint, fingerprint):
         raise ValueError("resume must be an estimate of integrate on the same domain")
-    run.fingerprint = region.fingerprint()
+    run.fingerprint = fingerprint
 
     points = pool if points is None else points
     if points is None:
