@@ -239,3 +239,15 @@ def test_a_domain_pickles_after_use(name):
     region = as_domain(DOMAINS[name])
     points = sq.sample(8192, region, rng=0)
     assert np.array_equal(sq.sample(8192, pickle.loads(pickle.dumps(region)), rng=0), points)
+
+
+def test_a_subclass_keeps_the_obvious_names_for_itself():
+    class Margins(Domain):
+        def __init__(self):
+            super().__init__(1)
+            self.laws, self.point_shape, self.probe = [stats.expon()], (1,), None
+
+        def transform(self, u):
+            return self.laws[0].cdf(u)
+
+    assert sq.integrate(lambda x: x[:, 0], Margins(), rng=0).value == pytest.approx(1 / np.e, 1e-4)

@@ -36,7 +36,7 @@ class Domain:
         return u
 
     @property
-    def point_shape(self) -> tuple[int, ...]:
+    def compiled_shape(self) -> tuple[int, ...]:
         return (self.d,)
 
     def compiles(self) -> bool:
@@ -44,7 +44,7 @@ class Domain:
         owners = (kind for kind in (self, *type(self).__mro__) if "transform" in vars(kind))
         return "add_to" in vars(next(owners))
 
-    def laws(self) -> list[Law]:
+    def tabulated_laws(self) -> list[Law]:
         """The law of each axis that needs a table."""
         return []
 
@@ -55,7 +55,7 @@ class Domain:
     def require_volume(self, name: str) -> None:
         """Refuse a domain over which every integral is zero."""
 
-    def probe(self, u: Floats) -> Floats:
+    def fingerprint_images(self, u: Floats) -> Floats:
         """The images that make the fingerprint. Estimates store it, so they must not change."""
         return self.transform(u)
 
@@ -66,10 +66,11 @@ class Domain:
         tell two discrete laws apart unless a step lies on one of its points.
         """
         probes = (np.arange(16)[:, None] + 0.5 + 0.618 * np.arange(self.d)) % 16 / 16
-        images = self.probe(probes.clip(1e-3, 1 - 1e-3))
+        images = self.fingerprint_images(probes.clip(1e-3, 1 - 1e-3))
         rest = images - images[0]  # so that a narrow domain far from zero shows too
         mapped = _digest(np.r_[self.d, self.volume, images[0].ravel(), rest.ravel()])
-        return f"{mapped}-{_digest(np.concatenate([[], *(law.traits for law in self.laws())]))}"
+        traits = np.concatenate([[], *(law.traits for law in self.tabulated_laws())])
+        return f"{mapped}-{_digest(traits)}"
 
 
 def fingerprints_agree(stored: object, whole: str) -> bool:

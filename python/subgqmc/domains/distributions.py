@@ -59,13 +59,13 @@ class Quantiles(Domain):
         )  # its laws and their tables do not pickle
 
     @property
-    def point_shape(self) -> tuple[int, ...]:
+    def compiled_shape(self) -> tuple[int, ...]:
         return self._shape or (1,)
 
     def compiles(self) -> bool:
         return self._joint is None or self.d <= _MOST_ENTANGLED_AXES
 
-    def laws(self) -> list[Law]:
+    def tabulated_laws(self) -> list[Law]:
         return [axis.law for axis in self._axes]
 
     def transform(self, u: Floats) -> Floats:
@@ -78,7 +78,7 @@ class Quantiles(Domain):
         x = np.empty(u.shape)
         for law, its in columns.items():  # one call for each law, however many axes have it
             x[:, its] = law.quantiles(u[:, its].ravel(), self._name).reshape(len(u), len(its))
-        return (locations + scales * x).reshape(len(u), *self.point_shape)
+        return (locations + scales * x).reshape(len(u), *self.compiled_shape)
 
     def _all_at_once(self, tails: Tails, u: Floats) -> Floats:
         shaped = u.reshape(len(u), *self._shape)
@@ -88,7 +88,7 @@ class Quantiles(Domain):
             check_quantiles(probabilities, quantiles, self._name)
         return x
 
-    def probe(self, u: Floats) -> Floats:
+    def fingerprint_images(self, u: Floats) -> Floats:
         quantile = lower_quantile(self._distribution)
         with np.errstate(all="ignore"):
             x = np.asarray(quantile(u.reshape(len(u), *self._shape)), dtype=float)
@@ -143,17 +143,17 @@ class Elliptical(Domain):
         return self._centre + normal
 
     @property
-    def point_shape(self) -> tuple[int, ...]:
+    def compiled_shape(self) -> tuple[int, ...]:
         return (len(self._centre),)
 
-    def laws(self) -> list[Law]:
+    def tabulated_laws(self) -> list[Law]:
         scales = [_chi_square_over_df(float(self._df))] if math.isfinite(self._df) else []
         return scales + [NORMAL] * len(self._centre)
 
     def add_to(self, core: _core.Domain) -> list[int]:
         scales = [
             core.add_law(1, law.table("df"), 0, 1, "df")[0]
-            for law in self.laws()[: -len(self._centre)]
+            for law in self.tabulated_laws()[: -len(self._centre)]
         ]
         normals = add_normals(core, len(self._centre))
         for scale in scales:
@@ -182,15 +182,17 @@ class Dirichlet(Domain):
         return shares
 
     @property
-    def point_shape(self) -> tuple[int, ...]:
+    def compiled_shape(self) -> tuple[int, ...]:
         return (len(self._alpha),)
 
-    def laws(self) -> list[Law]:
+    def tabulated_laws(self) -> list[Law]:
         rests = np.cumsum(self._alpha[::-1])[::-1]
         return list(map(_beta_odds, self._alpha[:-1].tolist(), rests[1:].tolist()))
 
     def add_to(self, core: _core.Domain) -> list[int]:
-        odds = [core.add_law(1, law.table("alpha"), 0, 1, "alpha")[0] for law in self.laws()]
+        odds = [
+            core.add_law(1, law.table("alpha"), 0, 1, "alpha")[0] for law in self.tabulated_laws()
+        ]
         if not odds:  # a single share still takes an axis
             core.add_uniform(1, 0, 1)
         return core.add_stick(odds)

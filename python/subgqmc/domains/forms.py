@@ -40,21 +40,21 @@ class Product(Domain):
     def transform(self, u: Floats) -> Floats:
         first = self._parts[0]
         if first.compiles() and all(part is first for part in self._parts):  # one call will do
-            return first.transform(u.reshape(-1, first.d)).reshape(len(u), *self.point_shape)
+            return first.transform(u.reshape(-1, first.d)).reshape(len(u), *self.compiled_shape)
         return self._side_by_side(u, lambda part, block: part.transform(block))
 
-    def probe(self, u: Floats) -> Floats:
-        return self._side_by_side(u, lambda part, block: part.probe(block))
+    def fingerprint_images(self, u: Floats) -> Floats:
+        return self._side_by_side(u, lambda part, block: part.fingerprint_images(block))
 
     @property
-    def point_shape(self) -> tuple[int, ...]:
-        return (sum(math.prod(part.point_shape) for part in self._parts),)
+    def compiled_shape(self) -> tuple[int, ...]:
+        return (sum(math.prod(part.compiled_shape) for part in self._parts),)
 
     def compiles(self) -> bool:
         return all(part.compiles() for part in self._parts)
 
-    def laws(self) -> list[Law]:
-        return [law for part in self._parts for law in part.laws()]
+    def tabulated_laws(self) -> list[Law]:
+        return [law for part in self._parts for law in part.tabulated_laws()]
 
     def add_to(self, core: _core.Domain) -> list[int]:
         return [column for part in self._parts for column in part.add_to(core)]

@@ -32,7 +32,7 @@ class Mapping:
 
     def __init__(self, region: Domain, rows: float = math.inf) -> None:
         self.region = region
-        laws = region.laws() if region.compiles() else []
+        laws = region.tabulated_laws() if region.compiles() else []
         is_worth_it = not laws or sum(law.table_cost for law in set(laws)) <= rows * len(laws)
         self.is_compiled = region.compiles() and is_worth_it
         self.core = _core.Domain()
@@ -41,7 +41,7 @@ class Mapping:
     @cached_property
     def point_shape(self) -> tuple[int, ...]:
         if self.region.compiles():
-            return self.region.point_shape
+            return self.region.compiled_shape
         return np.shape(self.region.transform(np.full((1, self.region.d), 0.5)))[1:]
 
     def bytes_needed(self, rows: int, out: object, dtype: DTypeLike | None) -> float:

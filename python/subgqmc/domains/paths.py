@@ -180,10 +180,10 @@ class BrownianMotion(Domain):
         return paths[..., 0] if self._is_scalar else paths
 
     @property
-    def point_shape(self) -> tuple[int, ...]:
+    def compiled_shape(self) -> tuple[int, ...]:
         return (len(self.times),) if self._is_scalar else (len(self.times), len(self._root))
 
-    def laws(self) -> list[Law]:
+    def tabulated_laws(self) -> list[Law]:
         return [NORMAL] * self.d
 
     def add_to(self, core: _core.Domain) -> list[int]:
