@@ -66,6 +66,8 @@ def test_results_of_the_second_release_go_on():
     [
         "engine.Engine",
         "estimator.integrate",
+        "estimator.point_sources.independent_sets",
+        "estimator.tally.Tally",
         "sampling.sample",
         "sampling.transference",
         "sampling.POOLS",

@@ -1,8 +1,12 @@
 """Quasi-Monte Carlo by subgaussian transference (Bansal and Jiang, arXiv:2408.06475)."""
 
+import sys
 from typing import TYPE_CHECKING
 
 from ._lazy import on_use
+from ._moved import OldPaths
+
+sys.meta_path.append(OldPaths())
 
 if TYPE_CHECKING:
     from . import analysis, discrepancy, integrands, plot, variation

@@ -15,7 +15,7 @@ from ..data import tables
 from ..domains import Domain, Mapping, as_domain
 from ..estimator import expect
 from ..estimator.evaluation import Function, scalar_values
-from ..estimator.row_sources import Draw, Sampler, as_draw
+from ..estimator.sources.samplers import Draw, Sampler, as_draw
 from .methods import METHODS, available_methods, point_sets
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar
 
 if TYPE_CHECKING:
-    from .tally import Tally
+    from .verdict.tally import Tally
 
 
 @dataclass

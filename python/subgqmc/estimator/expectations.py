@@ -18,12 +18,12 @@ from ..data.columns import Column, warn_of_identifiers
 from ..data.row_arguments import row_weights
 from ..data.selection import Selection
 from ..data.stream import StreamThinner
-from .control import MOST_COLUMNS, Control, Features
+from .controls.row_kernel import MOST_COLUMNS, Control, Features
 from .estimate import Estimate, Run
 from .evaluation import Function
-from .row_sources import Sampler, as_draw, columns_of, digest
-from .stopping import Goal, Plan, estimated, starting_run
-from .tally import Tally
+from .loop import Goal, Plan, estimated, starting_run
+from .sources.samplers import Sampler, as_draw, columns_of, digest
+from .verdict.tally import Tally
 
 _PILOT_ROWS = 4096
 

@@ -17,8 +17,8 @@ from ..domains.cube import fingerprints_agree
 from ..sampling.pools import POOL_OPTIONS, WALK_OPTIONS, automatic
 from .estimate import Estimate, Run
 from .evaluation import Function
-from .point_sources import Sequences, check_points, independent_sets
-from .stopping import Goal, Plan, estimated, starting_run
+from .loop import Goal, Plan, estimated, starting_run
+from .sources.cube_sets import Sequences, check_points, independent_sets
 
 _LARGEST_SET = 2**24  # values; past it, a pool that cannot extend gives more sets of that size
 

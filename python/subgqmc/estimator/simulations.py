@@ -17,8 +17,8 @@ from .._arguments import Floats, Seed, integer, refuse_unknown, thread_count
 from .._progress import Progress
 from .estimate import Estimate, Run
 from .evaluation import as_numbers, check_callable, check_takes_two, first_not_finite, in_order
-from .stopping import Goal, Plan, estimated, starting_run
-from .tally import Tally
+from .loop import Goal, Plan, estimated, starting_run
+from .verdict.tally import Tally
 
 Simulation: TypeAlias = Callable[[int, np.random.Generator], Any]
 

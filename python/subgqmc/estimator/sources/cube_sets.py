@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from .._arguments import Floats, one_of, real_array, require_memory
-from ..sampling import POOLS, sample
-from ..sampling.sequence import Sequence
+from ..._arguments import Floats, one_of, real_array, require_memory
+from ...sampling import POOLS, sample
+from ...sampling.sequence import Sequence
 
 
 def engine_set(engine: Any, n: int, d: int, rng: np.random.Generator) -> Floats:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arguments import Floats
+from ..._arguments import Floats
 
 _MOST_EXTREMES, _LEAST_EXTREMES = 256, 64
 _KEPT_NUMBERS = 2**17

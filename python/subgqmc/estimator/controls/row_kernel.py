@@ -15,9 +15,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arguments import Floats
-from ..data.columns import Column
-from ..data.selection import Selection
+from ..._arguments import Floats
+from ...data.columns import Column
+from ...data.selection import Selection
 
 MOST_COLUMNS = 512  # past this, of the rows or of f, the fit costs too much for what it gains
 _LANDMARKS = 384

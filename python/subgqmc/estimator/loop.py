@@ -18,8 +18,8 @@ from .._arguments import AccuracyWarning, Floats, Seed, core_seed, integer, posi
 from .._progress import Progress, reporting
 from .estimate import Estimate, Run
 from .evaluation import batches, check_callable, evaluate, in_order
-from .intervals import Verdict, judge, widest_jump
-from .tally import Tally
+from .verdict.interval import Verdict, judge, widest_jump
+from .verdict.tally import Tally
 
 # A component that has not varied may hide a rare event. This many evaluations go to finding one.
 _SEARCH = 2**16

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import stdtrit
 
-from .._arguments import Floats
+from ..._arguments import Floats
 from .tally import Tally
 
 _EPSILON = np.finfo(float).eps

@@ -1,0 +1,1 @@
+"""What is subtracted from f, to cancel the error of its sets."""

@@ -1,0 +1,1 @@
+"""Where the replicates come from: point sets, thinned rows, or simulated populations."""
