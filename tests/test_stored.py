@@ -98,7 +98,7 @@ def test_released_paths(path):
 def test_estimates_of_the_second_release_resume_on_any_domain(domain, fingerprint):
     """These are the fingerprints that release 0.2.0 stored for the domains."""
     old = stored("0.2.0-results")["integral"]
-    old._run.fingerprint = fingerprint
+    old._record.fingerprint = fingerprint
     resumed = sq.integrate(lambda x: np.tanh(x[:, 0]), domain, n=old.evaluations, resume=old)
     assert resumed.evaluations > old.evaluations
     with pytest.raises(ValueError, match="on the same domain"):

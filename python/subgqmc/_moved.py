@@ -13,7 +13,7 @@ MOVED = {
     "estimator.point_sources": "estimator.sources.cube_sets",
     "estimator.row_sources": "estimator.sources.samplers",
     "estimator.stopping": "estimator.loop",
-    "estimator.tally": "estimator.verdict.tally",
+    "estimator.tally": "estimator.first_format",
 }
 
 

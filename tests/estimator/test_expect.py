@@ -161,9 +161,8 @@ def test_anything_with_rvs_is_a_source():
 
 def test_a_corrected_mean_may_leave_the_range_of_f():
     """Kept within it, the estimate of a small probability would be biased upward."""
-    tally = Tally(2)
-    tally.grow(2, extend=False, power=1)
+    tally = Tally.empty(2, (), size=2, weight=1)
     tally.add(0, np.array([0.0, 0.0]))
     tally.add(1, np.array([0.0, 1.0]))
     tally.correct(np.array([[-0.25], [0.0]]))
-    assert tally.means()[:, 0].tolist() == [-0.25, 0.5]
+    assert tally.whole().means[:, 0].tolist() == [-0.25, 0.5]

@@ -1,23 +1,14 @@
-"""The result of `integrate`, `expect` and `simulate`, and what it keeps for resuming."""
+"""The result of `integrate`, `expect` and `simulate`."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar
+from dataclasses import dataclass
+from typing import Any, ClassVar
 
-if TYPE_CHECKING:
-    from .verdict.tally import Tally
+from .first_format import Run, as_record
+from .record import Record
 
-
-@dataclass
-class Run:
-    """A run is a series of parts. In each, every replicate has one set; the last may still grow."""
-
-    fingerprint: object  # of the domain or the source
-    seed: int
-    tally: Tally
-    recipe: dict[str, Any] = field(default_factory=dict)  # how the last part's sets were made
-    part: int = 0
+__all__ = ["Estimate", "Run"]  # the pickles of release 0.2.0 look for Run here
 
 
 @dataclass(frozen=True)
@@ -46,7 +37,7 @@ class Estimate:
     evaluations: int
     converged: bool
 
-    _run: ClassVar[Run | None] = None  # set on an instance; not a field, and not in older pickles
+    _record: ClassVar[Record | None] = None  # set on an instance that can be resumed; not a field
 
     @classmethod
     def _of_arrays(
@@ -54,3 +45,13 @@ class Estimate:
     ) -> Estimate:
         value, error, low, high = (x if x.ndim else x.item() for x in (value, error, low, high))
         return cls(value, error, (low, high), evaluations, converged)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_record": self._record and self._record.to_plain()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "_run" in state:
+            vars(self)["_record"] = as_record(vars(self).pop("_run"))
+        elif state.get("_record"):
+            vars(self)["_record"] = Record.from_plain(state["_record"])

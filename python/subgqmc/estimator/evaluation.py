@@ -7,16 +7,21 @@ import math
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Executor, Future
+from contextlib import closing
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arguments import Floats
+from .._arguments import Floats, integer
 from ..data import tables
 
 Function: TypeAlias = Callable[[Any], Any]
+Results: TypeAlias = "closing[Generator[tuple[int, Any, NDArray[Any]], None, None]]"
+"""A context that gives (replicate, points, their values), and cancels what is left on leaving."""
 
+_POINTS_IN_A_TASK = 32  # where f takes one at a time
 _TASKS_IN_FLIGHT = 256
 _VALUES_IN_FLIGHT = 2**24
 
@@ -156,6 +161,33 @@ def in_order(
     finally:
         for *_, future in pending:
             future.cancel()
+
+
+class Evaluator:
+    """How the user's function is to be called. `name` stands for it in messages."""
+
+    def __init__(
+        self,
+        f: Callable[..., Any],
+        *,
+        vectorized: bool = True,
+        batch_size: int | None = None,
+        executor: Executor | None = None,
+        name: str = "f",
+    ) -> None:
+        check_callable(f, name)
+        if executor is not None and not hasattr(executor, "submit"):
+            raise TypeError(f"executor must be a concurrent.futures.Executor, got {executor!r}")
+        self.f, self.vectorized, self.executor, self.name = f, vectorized, executor, name
+        self._batch_size = None if batch_size is None else integer("batch_size", batch_size)
+
+    def results(self, work: Iterable[tuple[int, Any]], usual_size: int) -> Results:
+        size = self._batch_size or (usual_size if self.vectorized else _POINTS_IN_A_TASK)
+        pieces = (
+            (replicate, batch) for replicate, points in work for batch in batches(points, size)
+        )
+        task = partial(evaluate, self.f, vectorized=self.vectorized)
+        return closing(in_order(task, pieces, self.executor))
 
 
 def scalar_values(f: Function, points: Any) -> NDArray[Any]:

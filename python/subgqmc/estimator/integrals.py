@@ -3,86 +3,22 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Iterator
 from concurrent.futures import Executor
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import Floats, Seed, integer, refuse_unknown, thread_count
+from .._arguments import Seed, integer, refuse_unknown, thread_count
 from .._progress import Progress
-from ..domains import Domain, Mapping, as_domain, tent
+from ..domains import as_domain
 from ..domains.cube import fingerprints_agree
-from ..sampling.pools import POOL_OPTIONS, WALK_OPTIONS, automatic
-from .estimate import Estimate, Run
-from .evaluation import Function
-from .loop import Goal, Plan, estimated, starting_run
-from .sources.cube_sets import Sequences, check_points, independent_sets
-
-_LARGEST_SET = 2**24  # values; past it, a pool that cannot extend gives more sets of that size
-
-
-def _recipe(points: Any, fold: bool, options: dict[str, Any]) -> dict[str, Any]:
-    """In plain values, which compare and pickle. An engine is not kept."""
-    plain = {name: np.asarray(value).tolist() for name, value in options.items()}
-    return {"points": points if isinstance(points, str) else None, "fold": bool(fold), **plain}
-
-
-class _Sets(Plan):
-    def __init__(
-        self,
-        region: Domain,
-        points: Any,
-        fold: bool,
-        grows: bool,
-        workers: int,
-        options: dict[str, Any],
-    ) -> None:
-        self.volume, self.batch_size = region.volume, min(8192, 1 + 2**20 // region.d)
-        self._region, self._points, self._fold, self._grows = region, points, fold, grows
-        self._recipe = _recipe(points, fold, options)
-        self._options = {**options, "workers": workers}
-        if isinstance(points, str) and options.get("method") != "paper":
-            self._options.setdefault("dimension_weights", region.dimension_weights)
-        self._sequences: Sequences | None = None
-
-    def _is_sequence(self, size: int) -> bool:
-        """Where the sets are to grow, "auto" means the pool that extends."""
-        if self._recipe["points"] != "auto":
-            return self._recipe["points"] == "sequence"
-        walk_is_set = any(self._options.get(name) not in (None, "auto") for name in WALK_OPTIONS)
-        suits = automatic(size, self._region.d, walk_is_set=False) == "sobol"
-        return self._grows and suits and not walk_is_set
-
-    def next_size(self, run: Run, n: int) -> tuple[int, bool]:
-        size = run.tally.size
-        if size == 0:
-            return n, False
-        doubled = 1 << (size + size // 2).bit_length() if size & (size - 1) else 2 * size
-        if self._is_sequence(doubled):
-            return doubled, run.recipe == {**self._recipe, "extends": True}
-        return (2 * size if 2 * size * self._region.d <= _LARGEST_SET else size), False
-
-    def sets(self, run: Run, start: int) -> Iterator[tuple[int, Floats]]:
-        size, count, d = run.tally.size, run.tally.replicates, self._region.d
-        seed, extends = [run.seed, run.part], self._is_sequence(size)
-        run.recipe = {**self._recipe, "extends": extends}
-        mapping = Mapping(self._region, size * count)
-        cubes: Iterator[tuple[int, Floats]]
-        if extends:
-            self._sequences = self._sequences or Sequences(seed, d, count, **self._options)
-            cubes = self._sequences.stretches(start, size)
-        else:
-            rng = np.random.default_rng(seed)
-            cubes = enumerate(independent_sets(self._points, size, d, count, rng, **self._options))
-        for replicate, cube in cubes:
-            for first in range(0, len(cube), 16 * self.batch_size):
-                part = cube[first : first + 16 * self.batch_size]
-                yield (
-                    replicate,
-                    mapping(tent(part) if self._fold else part, self._options["workers"]),
-                )
+from ..sampling.pools import POOL_OPTIONS
+from .estimate import Estimate
+from .evaluation import Evaluator, Function
+from .goal import Goal
+from .loop import Loop, announced, starting_record
+from .sources.cube_sets import check_points
+from .sources.point_sets import PointSets
 
 
 def integrate(
@@ -171,25 +107,31 @@ def integrate(
         refuse_unknown("integrate", options, (*own, *POOL_OPTIONS))
     if points is not None and pool is not None:
         raise TypeError("points and pool are one option, so give only one")
-    goal = Goal(f, abs_tol, rel_tol, confidence, max_evaluations, vectorized, batch_size, executor)
-    region, run = (
-        as_domain(domain),
-        starting_run(resume, replicates, 8 if goal.is_adaptive else 16, rng),
-    )
+    evaluator = Evaluator(f, vectorized=vectorized, batch_size=batch_size, executor=executor)
+    goal = Goal(abs_tol, rel_tol, confidence, max_evaluations)
+    region = as_domain(domain)
     region.require_volume("domain")
-    n = (256 if goal.is_adaptive else 1024) if n is None else integer("n", n)
+    record = starting_record(resume, replicates, goal.usual_replicates, rng)
+    n = goal.usual_size if n is None else integer("n", n)
     fingerprint = region.fingerprint()
-    if resume is not None and not fingerprints_agree(run.fingerprint, fingerprint):
+    if resume is not None and not fingerprints_agree(record.fingerprint, fingerprint):
         raise ValueError("resume must be an estimate of integrate on the same domain")
-    run.fingerprint = fingerprint
+    record.fingerprint = fingerprint
 
+    earlier = record.point_rule
     points = pool if points is None else points
     if points is None:
-        earlier = {name: value for name, value in run.recipe.items() if name in POOL_OPTIONS}
-        points, options = run.recipe.get("points") or "auto", {**earlier, **options}
+        points, options = earlier.pool or "auto", {**earlier.options, **options}
     check_points(points, region.d, options)
-    fold = run.recipe.get("fold", False) if fold is None else fold
-    plan = _Sets(
-        region, points, fold, goal.is_adaptive or resume is not None, thread_count(workers), options
+    source = PointSets(
+        region,
+        points,
+        earlier.fold if fold is None else fold,
+        options,
+        prefers_sequence=goal.has_tolerance or resume is not None,
+        earlier=earlier,
+        workers=thread_count(workers),
     )
-    return estimated(run, plan, goal, n, "integrate", progress).announced()
+    outcome = Loop(record, source, evaluator, goal).run(n, "integrate", progress)
+    record.point_rule = source.rule
+    return announced(outcome, record)

@@ -3,89 +3,21 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import ExitStack, closing
-from dataclasses import dataclass
-from functools import partial
-from typing import Any, TypeAlias
+from contextlib import ExitStack
+from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from .._arguments import Floats, Seed, integer, refuse_unknown, thread_count
+from .._arguments import Seed, integer, refuse_unknown, thread_count
 from .._progress import Progress
-from .estimate import Estimate, Run
-from .evaluation import as_numbers, check_callable, check_takes_two, first_not_finite, in_order
-from .loop import Goal, Plan, estimated, starting_run
-from .verdict.tally import Tally
-
-Simulation: TypeAlias = Callable[[int, np.random.Generator], Any]
+from .estimate import Estimate
+from .evaluation import Evaluator, check_callable, check_takes_two
+from .goal import Goal
+from .loop import Loop, announced, starting_record
+from .sources.populations import Populations, Simulation
 
 _FINGERPRINT = "simulate"
-_LARGEST_POPULATION = 2**22  # past it, a run goes on with more populations of that size
-_SURELY_NO_CHANCE = 64  # so many values do not all repeat by luck
-
-
-@dataclass(frozen=True)
-class _Population:
-    """All that a worker is sent."""
-
-    size: int
-    seed: tuple[int, ...]
-
-    def __len__(self) -> int:
-        return self.size
-
-
-def _values(run: Simulation, population: _Population) -> NDArray[Any]:
-    n = population.size
-    result = run(n, np.random.default_rng(population.seed))
-    try:
-        values = as_numbers(result)
-    except ValueError as error:
-        raise TypeError(f"run must return numbers of one shape: {error}") from None
-    if values.shape[:1] != (n,) or values.size == 0:
-        raise ValueError(
-            f"run must return a value for each particle, of shape ({n},) or ({n}, ...), got shape "
-            f"{values.shape}; give a particle that left the simulation its score, or 0"
-        )
-    if fault := first_not_finite(values):
-        raise ValueError(f"run must return finite values, got {fault[1]} for particle {fault[0]}")
-    return values
-
-
-class _Populations(Plan):
-    """Each replicate is one population, and a larger one is a new run."""
-
-    power = 1.5  # between Monte Carlo's 1, and the 2 or more of a single smooth coordinate
-
-    def __init__(self) -> None:
-        self._first: Floats = np.empty(0)
-        self._all_alike = True
-
-    def next_size(self, run: Run, n: int) -> tuple[int, bool]:
-        size = run.tally.size
-        return (size if 2 * size > _LARGEST_POPULATION else 2 * size or n), False
-
-    def sets(self, run: Run, start: int) -> Iterator[tuple[int, _Population]]:
-        for replicate in range(run.tally.replicates):
-            yield replicate, _Population(run.tally.size, (run.seed, run.part, replicate))
-
-    def results(self, run: Run, start: int, goal: Goal) -> Any:
-        return closing(in_order(partial(_values, goal.f), self.sets(run, start), goal.executor))
-
-    def observe(self, replicate: int, points: Any, values: Floats) -> None:
-        if replicate == 0:
-            self._first, self._all_alike = values.copy(), bool((values != values[0]).any())
-        self._all_alike = self._all_alike and np.array_equal(values, self._first)
-
-    def finish(self, tally: Tally) -> None:
-        if self._all_alike and tally.size * (tally.replicates - 1) >= _SURELY_NO_CHANCE:
-            raise ValueError(
-                "run must take its randomness from the rng that it is given, as in "
-                "Noise(domain, rng=rng), but every population had the same values"
-            )
 
 
 def simulate(
@@ -154,13 +86,15 @@ def simulate(
     check_callable(run, "run")
     check_takes_two(run, "run", "(n, rng)")
     threads = 1 if workers is None else thread_count(workers)
+    goal = Goal(abs_tol, rel_tol, confidence, max_evaluations)
+    n = goal.usual_size if n is None else integer("n", n)
+    record = starting_record(resume, replicates, goal.usual_replicates, rng)
+    if record.fingerprint not in (None, _FINGERPRINT):
+        raise ValueError("resume must be an estimate of simulate")
+    record.fingerprint = _FINGERPRINT
     with ExitStack() as stack:
         if executor is None and threads > 1:
             executor = stack.enter_context(ThreadPoolExecutor(threads))
-        goal = Goal(run, abs_tol, rel_tol, confidence, max_evaluations, True, None, executor, "run")
-        n = (256 if goal.is_adaptive else 1024) if n is None else integer("n", n)
-        record = starting_run(resume, replicates, 8 if goal.is_adaptive else 16, rng)
-        if record.fingerprint not in (None, _FINGERPRINT):
-            raise ValueError("resume must be an estimate of simulate")
-        record.fingerprint = _FINGERPRINT
-        return estimated(record, _Populations(), goal, n, "simulate", progress).announced()
+        evaluator = Evaluator(run, executor=executor, name="run")
+        outcome = Loop(record, Populations(), evaluator, goal).run(n, "simulate", progress)
+    return announced(outcome, record)

@@ -18,6 +18,8 @@ from numpy.typing import NDArray
 from ..._arguments import Floats
 from ...data.columns import Column
 from ...data.selection import Selection
+from ..batch import Batch, PoolWatcher, Stage
+from ..sources.samplers import columns_of
 
 MOST_COLUMNS = 512  # past this, of the rows or of f, the fit costs too much for what it gains
 _LANDMARKS = 384
@@ -176,3 +178,38 @@ def _ridge(moments: Floats, size: int) -> Floats:
     )
     best = len(scores) - 1 - scores[::-1].argmin(axis=0)
     return vectors @ (inverse[best].T * along)
+
+
+class RowRegression(PoolWatcher):
+    """A new `Control` for each stage, over the columns that the thinning uses."""
+
+    def __init__(self, column_weights: Any) -> None:
+        self._column_weights = column_weights
+        self._control: Control | None = None
+
+    def start(self, stage: Stage) -> None:
+        self._stage = stage
+
+    def see_pilot(self, columns: list[Column], rng: np.random.Generator) -> None:
+        selection = Selection(columns, column_weights=self._column_weights)
+        used = {id(column) for column, _ in selection.weighted_columns()}
+        self._used = [j for j, column in enumerate(columns) if id(column) in used]
+        if len(self._used) <= MOST_COLUMNS:
+            replicates = self._stage.replicates
+            features = Features(self._in_use(columns), self._stage.size * (replicates - 1), rng)
+            self._control = Control(features, replicates)
+
+    def _in_use(self, columns: Sequence[Column]) -> list[Column]:
+        return [columns[j] for j in self._used]
+
+    def see_pool(self, batch: Batch, shares: Floats | None, total: int) -> None:
+        if self._control and batch.columns:
+            found = self._control.features.total(self._in_use(batch.columns), shares)
+            self._control.pool_means[batch.replicate] += found / total if shares is None else found
+
+    def see_values(self, replicate: int, points: Any, values: Floats) -> None:
+        if self._control:
+            self._control.observe(replicate, self._in_use(columns_of(points)), values)
+
+    def shifts(self) -> Floats | None:
+        return self._control.shifts(self._stage.size) if self._control else None

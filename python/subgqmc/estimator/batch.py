@@ -1,0 +1,47 @@
+"""The words that sources and controls share, so that neither need know the other."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._arguments import Floats
+from ..data.columns import Column
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One round of evaluations: the rows from `start` to `size` of every replicate's set.
+
+    A run is a series of parts, each with sets of its own. A stage starts a part, or extends it.
+    """
+
+    seed: int
+    part: int
+    replicates: int
+    start: int
+    size: int
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Some of a replicate's points."""
+
+    replicate: int | None  # None for a pool that all the replicates share
+    points: Any  # as f takes them
+    columns: list[Column] | None = None  # the same as numbers, where the points are rows
+
+
+class PoolWatcher:
+    """A pool is a far larger set than a replicate's, on which only cheap functions are evaluated.
+
+    A source shows its pools to a watcher. This one looks away.
+    """
+
+    def see_pilot(self, columns: list[Column], rng: np.random.Generator) -> None:
+        """A few thousand typical rows, before any other of the stage."""
+
+    def see_pool(self, batch: Batch, shares: Floats | None, total: int) -> None:
+        """Part of a pool of `total` rows. They count alike, unless `shares` gives their weights."""

@@ -1,0 +1,45 @@
+"""Reading the estimates that release 0.2.0 pickled.
+
+They hold a `Run` and a `Tally`. Those classes stand here only to receive their attributes.
+"""
+
+from __future__ import annotations
+
+from types import SimpleNamespace
+
+from .record import Record
+from .sources.point_sets import PointRule
+from .verdict import tally
+from .verdict.columns import Columns
+from .verdict.summary import Summary
+
+
+class Run(SimpleNamespace):
+    pass
+
+
+class Tally(SimpleNamespace):
+    pass
+
+
+def as_record(run: Run) -> Record:
+    old, options = run.tally, dict(run.recipe)
+    draws = options.pop("draws", None)
+    pool, fold = options.pop("points", None), options.pop("fold", False)
+    is_sequence = options.pop("extends", False)
+    return Record(
+        seed=run.seed,
+        replicates=old.replicates,
+        fingerprint=run.fingerprint,
+        part=run.part,
+        tally=tally.Tally(
+            Columns(old.shape, old.is_complex),
+            Summary(old.count, old.extremes, old.centre, old.half_spread),
+            closed=tally.Part(old._closed, old._closed_weight),
+            open=tally.Part(old._open, old._weight),
+            size=old.size,
+        ),
+        point_rule=PointRule(pool, fold, options, is_sequence),
+        draws=draws,
+        jump=old.jump,
+    )

@@ -1,0 +1,47 @@
+"""What the estimator's loop asks of a source."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from ..._arguments import Floats
+from ..batch import Batch, PoolWatcher, Stage
+from ..evaluation import Evaluator, Results
+
+
+@dataclass(frozen=True)
+class Growth:
+    """The next size of the sets, and whether the present ones extend to it or new ones start."""
+
+    size: int
+    extends: bool = False
+
+
+class Source:
+    """Makes one set for each replicate. Each set's mean is unbiased, and the sets independent."""
+
+    volume = 1.0  # what a mean is multiplied by
+    power = 2.0  # a part weighs its sets' size to this power: about one over its variance
+    usual_cap = 2**24  # on evaluations, where the caller gives none
+    most_evaluations = 2**62  # past which more are of no use
+    batch_size = 8192  # points in a call of f, where the caller gives no size
+
+    def grown(self, size: int) -> Growth:
+        """What follows sets of this size."""
+        return Growth(2 * size)
+
+    def batches(self, stage: Stage, watcher: PoolWatcher) -> Iterator[Batch]:
+        """The stage's points. Those of one replicate come in the order of its set."""
+        raise NotImplementedError
+
+    def results(self, work: Iterator[tuple[int, Any]], evaluator: Evaluator) -> Results:
+        """The values of f at each (replicate, points) of `work`."""
+        return evaluator.results(work, self.batch_size)
+
+    def see_values(self, replicate: int, values: Floats) -> None:
+        """Called with each batch's values."""
+
+    def finish(self, stage: Stage) -> None:
+        """Called once the stage's values are all in."""

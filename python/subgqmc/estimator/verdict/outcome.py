@@ -1,0 +1,104 @@
+"""An interval set against the goal: whether it is met, and if not, what to tell the user."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._arguments import Floats
+from ..goal import Goal
+from .interval import Interval, interval_of
+from .tally import Tally
+
+# A component that has not varied may hide a rare event. This many evaluations go to finding one.
+_SEARCH = 2**16
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The arrays have the shape of f's values."""
+
+    value: NDArray[Any]
+    error: Floats
+    low: NDArray[Any]
+    high: NDArray[Any]
+    problem: str | None  # why it is not converged
+    is_settled: bool  # more evaluations are not called for
+
+
+def _which(flags: NDArray[np.bool_], name: str) -> str:
+    return f"component {np.argwhere(flags)[0].tolist()} of {name}" if flags.ndim else name
+
+
+def _doubt(tally: Tally, interval: Interval, matters: NDArray[np.bool_], name: str) -> str | None:
+    per_component = tally.columns.per_component
+    few = per_component(interval.rests_on_few, np.logical_or) & matters
+    heavy = per_component(interval.is_heavy, np.logical_or) & matters
+    if few.any():
+        return (
+            f"a few of the {tally.values.count} points carry nearly all the variation of "
+            f"{_which(few, name)}, as with a narrow peak, a rare event or a heavy tail, so the "
+            "interval cannot be trusted. Raise n or max_evaluations, or sample that region "
+            "more (importance sampling)"
+        )
+    if heavy.any():
+        index = per_component(interval.tail_index, np.maximum)[heavy].flat[0]
+        return (
+            f"{_which(heavy, name)} has a heavy tail (index {index:.2f}; past 0.5 the variance is "
+            "infinite), so the interval cannot be trusted. Remove the singularity by a change of "
+            "variables, or use importance sampling; if it is bounded, raise n or max_evaluations"
+        )
+    return None
+
+
+def _too_wide(wide: NDArray[np.bool_], width: Floats, cap: int, name: str) -> str | None:
+    if not wide.any():
+        return None
+    return (
+        f"the tolerance was not met within max_evaluations = {cap}: the half-width for "
+        f"{_which(wide, name)} is {width[wide].flat[0]:.3g}. Go on with resume= and a larger cap"
+    )
+
+
+def _never_varied(flat: NDArray[np.bool_], count: int, name: str) -> str | None:
+    if not flat.any():
+        return None
+    problem = (
+        f"{_which(flat, name)} took only one value at {count} points. It may be constant or hide a "
+        "rare event, so its interval is unbounded"
+    )
+    if flat.ndim > 0:
+        problem += ". If it is constant, give it an abs_tol of inf"
+    return problem
+
+
+def outcome_of(
+    tally: Tally, goal: Goal, jump: Floats | float, *, volume: float, cap: int, name: str
+) -> Outcome:
+    """`name` is that of the function, for messages."""
+    columns, count = tally.columns, tally.values.count
+    interval = interval_of(tally, goal.confidence, jump)
+    flat = columns.per_component(interval.is_flat, np.logical_and)
+    with np.errstate(over="ignore"):
+        centre, error, below, above = (
+            x * volume for x in (interval.value, interval.error, interval.below, interval.above)
+        )
+        if not np.isfinite(centre).all():
+            raise ValueError("f must have an integral over domain that a float can hold")
+        low = columns.shaped(np.where(columns.per_column(flat), -np.inf, centre - below))
+        high = columns.shaped(np.where(columns.per_column(flat), np.inf, centre + above))
+        width = columns.per_component(np.maximum(below, above), np.hypot)
+    value = columns.shaped(centre)
+    allowed = goal.allowed(value)
+    matters = np.isfinite(allowed)
+    wide = (width > allowed) & ~flat & goal.has_tolerance
+    problem = _doubt(tally, interval, matters, name) or _too_wide(wide, width, cap, name)
+
+    search = goal.max_evaluations if goal.max_evaluations and flat.all() else _SEARCH
+    is_searching = count < search and (flat & matters).any()
+    is_settled = problem is None and not is_searching
+    problem = problem or _never_varied(flat & matters, count, name)
+    return Outcome(value, columns.per_component(error, np.hypot), low, high, problem, is_settled)

@@ -1,0 +1,64 @@
+"""What is kept of single values: their mean, their spread and their extremes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._arguments import Floats
+from .columns import with_imaginary_parts
+
+_MOST_EXTREMES, _LEAST_EXTREMES = 256, 64  # on each side of each column
+_EXTREMES_IN_ALL = 2**15  # on each side, where that is between those limits
+_TINY = np.finfo(float).tiny
+
+
+def _root_mean_square(deviations: Floats) -> Floats:
+    scale = np.maximum(abs(deviations).max(axis=0), _TINY)
+    return scale * np.sqrt(((deviations / scale) ** 2).sum(axis=0) / len(deviations))
+
+
+@dataclass
+class Summary:
+    """Arrays end in an axis of columns. No step overflows where the values themselves do not."""
+
+    count: int
+    extremes: Floats  # [0] has the largest values, falling, and [1] those of their negatives
+    centre: Floats
+    half_spread: Floats  # half the standard deviation, since the whole could overflow
+
+    @classmethod
+    def empty(cls, columns: int) -> Summary:
+        kept = min(max(_EXTREMES_IN_ALL // columns, _LEAST_EXTREMES), _MOST_EXTREMES)
+        return cls(0, np.full((2, kept, columns), -np.inf), np.zeros(columns), np.zeros(columns))
+
+    def make_complex(self) -> None:
+        self.extremes = with_imaginary_parts(self.extremes)
+        self.centre = with_imaginary_parts(self.centre)
+        self.half_spread = with_imaginary_parts(self.half_spread)
+
+    @property
+    def range(self) -> tuple[Floats, Floats]:
+        return -self.extremes[1, 0], self.extremes[0, 0]
+
+    @property
+    def scale(self) -> Floats:
+        """The largest magnitude. Sums of squares are taken in this unit."""
+        return np.maximum(abs(self.extremes[:, 0]).max(axis=0), _TINY)
+
+    def add(self, x: Floats) -> None:
+        for extremes, signed in zip(self.extremes, (x, -x), strict=True):
+            rivals = signed[(signed > extremes[-1]).any(axis=1)]
+            if len(rivals):
+                extremes[:] = np.sort(np.vstack([extremes, rivals]), axis=0)[::-1][: len(extremes)]
+        self.count += len(x)
+        share = len(x) / self.count
+        half_mean = (x / (2 * len(x))).sum(axis=0)
+        before = self.half_spread * np.sqrt(1 - share)
+        within = _root_mean_square(x / 2 - half_mean) * np.sqrt(share)
+        between = (half_mean - self.centre / 2) * np.sqrt(share * (1 - share))
+        self.half_spread = np.hypot(np.hypot(before, within), between)
+        with np.errstate(over="ignore"):
+            centre = (1 - share) * self.centre + 2 * share * half_mean
+        self.centre = centre.clip(*self.range)
