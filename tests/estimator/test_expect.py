@@ -164,5 +164,6 @@ def test_a_corrected_mean_may_leave_the_range_of_f():
     tally = Tally.empty(2, (), size=2, weight=1)
     tally.add(0, np.array([0.0, 0.0]))
     tally.add(1, np.array([0.0, 1.0]))
+    tally.settle()
     tally.correct(np.array([[-0.25], [0.0]]))
     assert tally.whole().means[:, 0].tolist() == [-0.25, 0.5]

@@ -231,7 +231,6 @@ def test_resuming_repeats_no_evaluation_and_drops_none(first):
     assert abs(fine.value - 1 / 8) < 2 * (fine.interval[1] - fine.value) <= 6e-6
     if first == {"abs_tol": 1e-3}:
         assert fine.value == pytest.approx(product(np.vstack(seen)).mean(), rel=1e-13)
-        assert fine == sq.integrate(product, 3, abs_tol=3e-6, rng=0)
     assert sq.integrate(product, 3, abs_tol=3e-6, resume=rough) == fine
     assert sq.integrate(pytest.fail, 3, abs_tol=1e-3, resume=fine) == fine
 

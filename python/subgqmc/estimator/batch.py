@@ -1,4 +1,4 @@
-"""The words that sources and controls share, so that neither need know the other."""
+"""The words that sources, controls and the verdict share, so that none need know another."""
 
 from __future__ import annotations
 
@@ -23,6 +23,15 @@ class Stage:
     replicates: int
     start: int
     size: int
+
+
+@dataclass(frozen=True)
+class Standing:
+    """How a run stands. Errors are those of one replicate, over the standard deviation of f."""
+
+    error: float  # on the component that is furthest from its tolerance
+    allowed_error: float  # by the tightest tolerance
+    room: int  # the points that each replicate may still have, within the cap
 
 
 @dataclass(frozen=True)

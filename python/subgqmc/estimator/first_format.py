@@ -26,7 +26,7 @@ def as_record(run: Run) -> Record:
     old, options = run.tally, dict(run.recipe)
     draws = options.pop("draws", None)
     pool, fold = options.pop("points", None), options.pop("fold", False)
-    is_sequence = options.pop("extends", False)
+    options.pop("extends", None)  # its sets had another scramble and no nudge, so new ones start
     return Record(
         seed=run.seed,
         replicates=old.replicates,
@@ -39,7 +39,6 @@ def as_record(run: Run) -> Record:
             open=tally.Part(old._open, old._weight),
             size=old.size,
         ),
-        point_rule=PointRule(pool, fold, options, is_sequence),
+        point_rule=PointRule(pool, fold, options),
         draws=draws,
-        jump=old.jump,
     )

@@ -46,7 +46,7 @@ def integrate(
     """Integrate f over a box, or take its expectation under a distribution.
 
     The value is the mean over independent sets. The interval is Student's t over their means,
-    widened where f has a jump or a long tail. With a tolerance, the sets double until the
+    widened where f has a long tail. With a tolerance, the sets double until the
     interval's half-width is at most max(abs_tol, rel_tol |value|) for every component. No
     evaluation is thrown away.
 
@@ -129,6 +129,7 @@ def integrate(
         earlier.fold if fold is None else fold,
         options,
         prefers_sequence=goal.has_tolerance or resume is not None,
+        has_tolerance=goal.has_tolerance,
         earlier=earlier,
         workers=thread_count(workers),
     )

@@ -11,8 +11,6 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
 from .._arguments import AccuracyWarning, Seed, core_seed, integer
 from .._progress import Progress, reporting
 from .batch import PoolWatcher, Stage
@@ -22,8 +20,7 @@ from .evaluation import Evaluator
 from .goal import Goal
 from .record import Record
 from .sources.source import Growth, Source
-from .verdict.interval import widest_jump
-from .verdict.outcome import Outcome, outcome_of
+from .verdict.outcome import Outcome, outcome_of, standing_of
 from .verdict.tally import Tally
 
 
@@ -73,41 +70,39 @@ class Loop:
 
     def run(self, n: int, label: str, progress: Progress) -> Outcome:
         """With a tolerance, n is the first size of a set; without one, the points it is to have."""
-        record, goal, replicates = self.record, self.goal, self.record.replicates
-        cap = goal.max_evaluations or max(self.source.usual_cap, 2 * n * replicates)
+        record, source, goal = self.record, self.source, self.goal
+        replicates = record.replicates
+        cap = goal.max_evaluations or max(source.usual_cap, 2 * n * replicates)
         if goal.has_tolerance:
             n = max(1, min(n, cap // replicates))
         if n * replicates > cap and not (goal.has_tolerance and record.evaluations):
             raise ValueError(f"max_evaluations must be at least n * replicates = {n * replicates}")
-        most = min(cap, self.source.most_evaluations)
+        most = min(cap, source.most_evaluations)
         expected = cap if goal.has_tolerance else n * replicates
 
         with reporting(progress, label) as report:
 
-            def count_done() -> None:
-                report(min(1.0, record.evaluations / expected))
+            def count_done(evaluations: int) -> None:
+                report(min(1.0, evaluations / expected))
 
             if record.tally is None:
-                self._evaluate(self._stage_for(Growth(n)), count_done)
+                self._evaluate(self._stage_for(Growth(source.first_size(n))), count_done)
+            tally, name = record.tally, self.evaluator.name
+            assert tally is not None
             while True:
-                assert record.tally is not None
-                outcome = outcome_of(
-                    record.tally,
-                    goal,
-                    record.jump,
-                    volume=self.source.volume,
-                    cap=cap,
-                    name=self.evaluator.name,
-                )
-                stage = self._stage_for(self.source.grown(record.tally.size))
-                cost = (stage.size - stage.start) * replicates
-                is_done = (
-                    outcome.is_settled if goal.has_tolerance else record.evaluations >= expected
-                )
-                if is_done or record.evaluations + cost > most:
-                    report(1.0)
-                    return outcome
+                outcome = None
+                if not source.is_provisional:
+                    outcome = outcome_of(tally, goal, volume=source.volume, cap=cap, name=name)
+                    if outcome.is_settled if goal.has_tolerance else record.evaluations >= expected:
+                        break
+                room = (most - record.evaluations) // replicates
+                standing = standing_of(tally, goal, source.volume, room)
+                stage = self._stage_for(source.grown(tally.size, standing))
+                if stage.size - stage.start > room:
+                    break
                 self._evaluate(stage, count_done)
+            report(1.0)
+        return outcome or outcome_of(tally, goal, volume=source.volume, cap=cap, name=name)
 
     def _stage_for(self, growth: Growth) -> Stage:
         record = self.record
@@ -117,7 +112,7 @@ class Loop:
             )
         return Stage(record.seed, record.part + 1, record.replicates, 0, growth.size)
 
-    def _evaluate(self, stage: Stage, count_done: Callable[[], None]) -> None:
+    def _evaluate(self, stage: Stage, count_done: Callable[[int], None]) -> None:
         record, source, control = self.record, self.source, self.control
         weight = float(stage.size) ** source.power
         record.part = stage.part
@@ -128,7 +123,8 @@ class Loop:
         if control:
             control.start(stage)
 
-        batches, sample = source.batches(stage, control or PoolWatcher()), []
+        done = record.evaluations
+        batches = source.batches(stage, control or PoolWatcher())
         work = ((batch.replicate or 0, batch.points) for batch in batches)
         with source.results(work, self.evaluator) as results:
             for replicate, points, values in results:
@@ -141,12 +137,10 @@ class Loop:
                 source.see_values(replicate, columns)
                 if control:
                     control.see_values(replicate, points, columns)
-                room = min(max(2**17 // columns.shape[1], 256), 4096) - sum(map(len, sample))
-                sample.append(values[:room].copy())
-                count_done()
+                done += len(values)
+                count_done(done)
         source.finish(stage)
         assert record.tally is not None
+        record.tally.settle()
         if control and (shifts := control.shifts()) is not None:
             record.tally.correct(shifts)
-        first = record.tally.columns.of(np.concatenate(sample))
-        record.jump = widest_jump(first, record.tally.values)

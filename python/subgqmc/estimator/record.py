@@ -22,7 +22,6 @@ class Record:
     tally: Tally | None = None  # None until f has been evaluated
     point_rule: PointRule = field(default_factory=PointRule)  # of `integrate`
     draws: int | None = None  # of `expect`, where it drew its pools
-    jump: Any = 0.0
 
     @property
     def evaluations(self) -> int:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,13 +11,19 @@ import numpy as np
 from ..._arguments import Floats
 from ...domains import Domain, Mapping, tent
 from ...sampling.pools import WALK_OPTIONS, automatic
-from ..batch import Batch, PoolWatcher, Stage
+from ..batch import Batch, PoolWatcher, Stage, Standing
 from .cube_sets import Sequences, independent_sets
+from .nudge import EndNudge, Nudge, nudge_error
 from .source import Growth, Source
 
 _LARGEST_SET = 2**24  # values; past it, a pool that cannot extend gives more sets of that size
 _BATCH_VALUES = 2**20
 _BATCHES_MAPPED_AT_ONCE = 16
+_SHOW_STEPS = ("iid", "online", "random-lattice")  # pools whose own randomness does, with no nudge
+
+_LEAST_TRIAL = 16  # points, from which the spread of f is worth judging
+_NEAR = 5  # times the allowed error, from where one doubling may reach it on a smooth f
+_FAR_OFF = 8  # times the allowed error, where new sets are quicker than extending nudged ones
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,7 @@ class PointRule:
     fold: bool = False
     options: dict[str, Any] = field(default_factory=dict)  # of `sample`
     is_sequence: bool = False
+    nudged: int = field(default=0, compare=False)  # the number of points in a set that were
 
     def extends_to(self, later: PointRule) -> bool:
         """Whether sets made by this rule can grow into those of the later one."""
@@ -40,7 +47,12 @@ def _next_power_of_two(size: int) -> int:
 
 
 class PointSets(Source):
-    """`points` is a pool's name or an engine, and `earlier` the rule of a resumed run."""
+    """`points` is a pool's name or an engine, and `earlier` the rule of a resumed run.
+
+    A set is nudged once, so that its error bar shows a step. On a very smooth f the nudge can be
+    most of the error, and it costs the less the later it comes. So a sequence that grows towards a
+    tolerance is nudged at the first stage that might meet it, and is provisional before.
+    """
 
     def __init__(
         self,
@@ -50,6 +62,7 @@ class PointSets(Source):
         options: dict[str, Any],
         *,
         prefers_sequence: bool,
+        has_tolerance: bool,
         earlier: PointRule,
         workers: int,
     ) -> None:
@@ -57,28 +70,47 @@ class PointSets(Source):
         self.batch_size = min(Source.batch_size, 1 + _BATCH_VALUES // region.d)
         self.rule = earlier  # of the open part
         self._region, self._points, self._fold, self._workers = region, points, bool(fold), workers
-        self._prefers_sequence = prefers_sequence
+        self._prefers_sequence, self._has_tolerance = prefers_sequence, has_tolerance
+        self._nudges_next = True
         self._given_options = {name: np.asarray(x).tolist() for name, x in options.items()}
         self._options = {**options, "workers": workers}
         if isinstance(points, str) and options.get("method") != "paper":
             self._options.setdefault("dimension_weights", region.dimension_weights)
+        self._walk_is_set = any(options.get(name) not in (None, "auto") for name in WALK_OPTIONS)
         self._sequences: Sequences | None = None
 
     def _rule_for(self, size: int) -> PointRule:
         pool = self._points if isinstance(self._points, str) else None
         is_sequence = pool == "sequence"
         if pool == "auto" and self._prefers_sequence:
-            walk_is_set = any(self._options.get(o) not in (None, "auto") for o in WALK_OPTIONS)
             suits = automatic(size, self._region.d, walk_is_set=False) == "sobol"
-            is_sequence = suits and not walk_is_set
+            is_sequence = suits and not self._walk_is_set
         return PointRule(pool, self._fold, self._given_options, is_sequence)
 
-    def grown(self, size: int) -> Growth:
+    def first_size(self, n: int) -> int:
+        if self._has_tolerance and self._rule_for(n).is_sequence and n >= 2 * _LEAST_TRIAL:
+            is_power_of_two = n == _next_power_of_two(n // 2)
+            self._nudges_next = not is_power_of_two
+            return n // 2 if is_power_of_two else n
+        return n
+
+    def grown(self, size: int, standing: Standing) -> Growth:
         larger = _next_power_of_two(size)
         rule = self._rule_for(larger)
-        if rule.is_sequence:
-            return Growth(larger, extends=self.rule.extends_to(rule))
-        return Growth(2 * size if 2 * size * self._region.d <= _LARGEST_SET else size)
+        if not rule.is_sequence:
+            self._nudges_next = True
+            return Growth(2 * size if 2 * size * self._region.d <= _LARGEST_SET else size)
+        extends = self.rule.extends_to(rule)
+        if extends and self.rule.nudged:  # perhaps for a far looser tolerance, and then resumed
+            coarse = nudge_error(self.rule.nudged, size)
+            holds_back = _FAR_OFF * standing.allowed_error < standing.error < 2 * coarse
+            extends = not (holds_back and larger <= standing.room)
+        added = larger - size if extends else larger
+        is_last = added + larger > standing.room or not self._has_tolerance
+        is_near = standing.error <= _NEAR * standing.allowed_error
+        is_affordable = nudge_error(added, larger) <= standing.allowed_error
+        self._nudges_next = is_last or (is_near and is_affordable)
+        return Growth(larger, extends)
 
     def _cubes(self, stage: Stage) -> Iterator[tuple[int, Floats]]:
         seed, d = [stage.seed, stage.part], self._region.d
@@ -91,11 +123,33 @@ class PointSets(Source):
             independent_sets(self._points, stage.size, d, stage.replicates, rng, **self._options)
         )
 
+    def _shows_steps(self, size: int) -> bool:
+        pool = self.rule.pool
+        if pool == "auto" and not self.rule.is_sequence:
+            pool = automatic(size, self._region.d, self._walk_is_set)
+        return pool in _SHOW_STEPS
+
     def batches(self, stage: Stage, watcher: PoolWatcher) -> Iterator[Batch]:
-        self.rule = self._rule_for(stage.size)
+        added = stage.size - stage.start
+        if stage.start == 0:
+            self.rule = self._rule_for(stage.size)
+        nudge: type[Nudge | EndNudge] | None = None
+        if self.rule.nudged:
+            nudge = EndNudge
+        elif self._nudges_next and not self._shows_steps(stage.size):
+            nudge, self.rule = Nudge, replace(self.rule, nudged=added)
+        self.is_provisional = self.rule.is_sequence and not self.rule.nudged
+        rng = np.random.default_rng([stage.seed, stage.part, stage.size])
+        move = nudge(added, stage.replicates, self._region.d, rng) if nudge else None
+
         mapping = Mapping(self._region, stage.size * stage.replicates)
         step = _BATCHES_MAPPED_AT_ONCE * self.batch_size
-        for replicate, cube in self._cubes(stage):
-            for first in range(0, len(cube), step):
-                part = cube[first : first + step]
-                yield Batch(replicate, mapping(tent(part) if self._fold else part, self._workers))
+        done = [0] * stage.replicates
+        for replicate, whole in self._cubes(stage):
+            for first in range(0, len(whole), step):
+                cube = whole[first : first + step]
+                cube = tent(cube) if self._fold else cube
+                if move:
+                    cube = move(cube, replicate, done[replicate] if self.rule.is_sequence else None)
+                done[replicate] += len(cube)
+                yield Batch(replicate, mapping(cube, self._workers))

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._arguments import Floats
-from ..batch import Batch, PoolWatcher, Stage
+from ..batch import Batch, PoolWatcher, Stage, Standing
 from ..evaluation import Evaluator, Results, as_numbers, first_not_finite, in_order
 from .source import Growth, Source
 
@@ -57,7 +57,7 @@ class Populations(Source):
         self._first: Floats = np.empty(0)
         self._all_alike = True
 
-    def grown(self, size: int) -> Growth:
+    def grown(self, size: int, standing: Standing) -> Growth:
         return Growth(size if 2 * size > _LARGEST_POPULATION else 2 * size)
 
     def batches(self, stage: Stage, watcher: PoolWatcher) -> Iterator[Batch]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..._arguments import Floats
-from ..batch import Batch, PoolWatcher, Stage
+from ..batch import Batch, PoolWatcher, Stage, Standing
 from ..evaluation import Evaluator, Results
 
 
@@ -27,8 +27,13 @@ class Source:
     usual_cap = 2**24  # on evaluations, where the caller gives none
     most_evaluations = 2**62  # past which more are of no use
     batch_size = 8192  # points in a call of f, where the caller gives no size
+    is_provisional = False  # while this holds, the sets give no interval and must grow
 
-    def grown(self, size: int) -> Growth:
+    def first_size(self, n: int) -> int:
+        """The size of the first sets, which are to reach n before the run may stop."""
+        return n
+
+    def grown(self, size: int, standing: Standing) -> Growth:
         """What follows sets of this size."""
         return Growth(2 * size)
 

@@ -19,9 +19,9 @@ class Columns:
     is_complex: bool = False
 
     def of(self, values: NDArray[Any]) -> Floats:
-        """In Fortran's order, so that NumPy sums each column pairwise."""
+        """A copy, in Fortran's order, so that NumPy sums each column pairwise."""
         flat = values.reshape(len(values), -1)
-        return np.asfortranarray(np.hstack([flat.real, flat.imag]) if self.is_complex else flat)
+        return np.array(np.hstack([flat.real, flat.imag]) if self.is_complex else flat, order="F")
 
     def shaped(self, columns: NDArray[Any]) -> NDArray[Any]:
         """The inverse of `of`, for the last axis."""

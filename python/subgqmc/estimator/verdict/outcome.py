@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._arguments import Floats
+from ..batch import Standing
 from ..goal import Goal
-from .interval import Interval, interval_of
+from .interval import Interval, interval_of, student_factor
 from .tally import Tally
 
 # A component that has not varied may hide a rare event. This many evaluations go to finding one.
@@ -75,12 +76,10 @@ def _never_varied(flat: NDArray[np.bool_], count: int, name: str) -> str | None:
     return problem
 
 
-def outcome_of(
-    tally: Tally, goal: Goal, jump: Floats | float, *, volume: float, cap: int, name: str
-) -> Outcome:
+def outcome_of(tally: Tally, goal: Goal, *, volume: float, cap: int, name: str) -> Outcome:
     """`name` is that of the function, for messages."""
     columns, count = tally.columns, tally.values.count
-    interval = interval_of(tally, goal.confidence, jump)
+    interval = interval_of(tally, goal.confidence)
     flat = columns.per_component(interval.is_flat, np.logical_and)
     with np.errstate(over="ignore"):
         centre, error, below, above = (
@@ -102,3 +101,16 @@ def outcome_of(
     is_settled = problem is None and not is_searching
     problem = problem or _never_varied(flat & matters, count, name)
     return Outcome(value, columns.per_component(error, np.hypot), low, high, problem, is_settled)
+
+
+def standing_of(tally: Tally, goal: Goal, volume: float, room: int) -> Standing:
+    columns, count, scale = tally.columns, tally.replicates, tally.values.scale
+    means = tally.whole().means / scale
+    with np.errstate(all="ignore"):
+        allowed = goal.allowed(columns.shaped(means.mean(axis=0) * scale * volume))
+        spread = 2 * (tally.values.half_spread / scale)
+        per_replicate = count**0.5 / student_factor(count, goal.confidence)
+        allowed = columns.per_column(allowed) / volume / scale * per_replicate / spread
+        errors = means.std(axis=0, ddof=1) / spread
+        worst = np.nan_to_num(errors / allowed).argmax()
+    return Standing(errors[worst], allowed[spread > 0].min(initial=np.inf), room)

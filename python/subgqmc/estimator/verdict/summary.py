@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._arguments import Floats
 from .columns import with_imaginary_parts
@@ -46,6 +47,11 @@ class Summary:
     def scale(self) -> Floats:
         """The largest magnitude. Sums of squares are taken in this unit."""
         return np.maximum(abs(self.extremes[:, 0]).max(axis=0), _TINY)
+
+    @property
+    def has_ties(self) -> NDArray[np.bool_]:
+        """Whether an extreme value came twice, as it does where f has only a few levels."""
+        return (self.extremes[:, 0] == self.extremes[:, 1]).any(axis=0)
 
     def add(self, x: Floats) -> None:
         for extremes, signed in zip(self.extremes, (x, -x), strict=True):

@@ -13,6 +13,7 @@ from .columns import Columns, with_imaginary_parts
 from .summary import Summary
 
 _LARGEST = np.finfo(float).max
+_SUMMARISED_AT_ONCE = 2**13  # numbers; for fewer, the calls into NumPy would take most of the time
 
 
 @dataclass
@@ -34,6 +35,10 @@ class Tally:
     open: Part
     size: int  # of each set in the open part
 
+    def __post_init__(self) -> None:
+        self._waiting: list[Floats] = []  # not yet in the summary
+        self._waiting_numbers = 0
+
     @classmethod
     def empty(cls, replicates: int, shape: tuple[int, ...], size: int, weight: float) -> Tally:
         count = int(np.prod(shape))
@@ -53,7 +58,7 @@ class Tally:
         self.open.weight, self.size = weight, size
 
     def add(self, replicate: int, values: NDArray[Any]) -> Floats:
-        """Returns the values as columns."""
+        """Returns the values as columns. Call `settle` after the last."""
         if values.shape[1:] != self.columns.shape:
             shapes = f"{self.columns.shape} and then {values.shape[1:]}"
             raise ValueError(f"f must return values of one shape, got {shapes}")
@@ -62,10 +67,19 @@ class Tally:
         x = self.columns.of(values)
         with np.errstate(over="ignore"):
             self.open.means[replicate] += (x / self.size).sum(axis=0)
-        self.values.add(x)
+        self._waiting.append(x)
+        self._waiting_numbers += x.size
+        if self._waiting_numbers >= _SUMMARISED_AT_ONCE:
+            self.settle()
         return x
 
+    def settle(self) -> None:
+        if self._waiting:
+            self.values.add(np.asfortranarray(np.concatenate(self._waiting)))
+        self._waiting, self._waiting_numbers = [], 0
+
     def _make_complex(self) -> None:
+        self.settle()
         self.columns = Columns(self.columns.shape, is_complex=True)
         self.values.make_complex()
         for part in (self.closed, self.open):
