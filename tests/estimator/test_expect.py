@@ -8,6 +8,8 @@ from scipy import stats
 from scipy.stats.sampling import FastGeneratorInversion
 
 import subgqmc as sq
+from subgqmc.estimator.batch import Correction
+from subgqmc.estimator.verdict.interval import interval_of
 from subgqmc.estimator.verdict.tally import Tally
 
 SMALL = {"n": 32, "replicates": 4, "draws": 16}
@@ -165,5 +167,31 @@ def test_a_corrected_mean_may_leave_the_range_of_f():
     tally.add(0, np.array([0.0, 0.0]))
     tally.add(1, np.array([0.0, 1.0]))
     tally.settle()
-    tally.correct(np.array([[-0.25], [0.0]]))
-    assert tally.whole().means[:, 0].tolist() == [-0.25, 0.5]
+    tally.correct(Correction(np.array([[-0.25], [0.0]]), np.zeros(1), np.ones(1)))
+    assert interval_of(tally, 0.95).value.tolist() == [0.125]
+
+
+@pytest.mark.parametrize(("columns", "is_weighted"), [(1, False), (2, False), (2, True)])
+def test_intervals_on_a_table_cover_and_are_unbiased(columns, is_weighted, rng):
+    """A smooth f leaves its error in the outlying rows, and a step can hide between strata."""
+    weights = rng.lognormal(size=400) if is_weighted else None
+    table, levels = rng.normal(size=(400, columns)), np.linspace(-1, 1, 8)
+
+    def f(x):
+        return np.hstack([np.sin(x.sum(axis=1, keepdims=True) + 3 * levels), x[:, :1] < levels])
+
+    exact = np.average(f(table), axis=0, weights=weights)
+    runs = [sq.expect(f, table, n=12, weights=weights, rng=rng) for _ in range(40)]
+    missed = np.array([(exact < run.interval[0]) | (run.interval[1] < exact) for run in runs])
+    assert missed[:, :8].mean() < 0.12
+    assert missed[:, 8:].mean() < 0.12
+    assert abs(stats.ttest_1samp([run.value for run in runs], exact).statistic).max() < 4.5
+
+
+def test_the_weights_of_a_table_s_sets_cancel_any_offset(rng):
+    table = rng.lognormal(size=(2000, 2))
+    plain, raised = (
+        sq.expect(lambda x, c=c: c + np.cos(x[:, 0]), table, n=32, rng=0) for c in (0, 1e6)
+    )
+    assert raised.value - 1e6 == pytest.approx(plain.value, abs=1e-7)
+    assert raised.evaluations == 8 * 32

@@ -41,6 +41,18 @@ class Batch:
     replicate: int | None  # None for a pool that all the replicates share
     points: Any  # as f takes them
     columns: list[Column] | None = None  # the same as numbers, where the points are rows
+    weights: Floats | None = None  # where the points do not count alike; their mean in a set is 1
+    cube: Floats | None = None  # the same before they were mapped, where they are a domain's
+    in_sequence: bool = False  # so that each aligned run of a power of two is a balanced set
+
+
+@dataclass(frozen=True)
+class Correction:
+    """What the controls make of the open part. Arrays end in an axis of columns."""
+
+    shifts: Floats  # to add to each replicate's mean
+    shared_spread: Floats  # of one value, in the error that the replicates have in common
+    residual_spread: Floats  # of one value of f, less the controls
 
 
 class PoolWatcher:
@@ -52,5 +64,5 @@ class PoolWatcher:
     def see_pilot(self, columns: list[Column], rng: np.random.Generator) -> None:
         """A few thousand typical rows, before any other of the stage."""
 
-    def see_pool(self, batch: Batch, shares: Floats | None, total: int) -> None:
-        """Part of a pool of `total` rows. They count alike, unless `shares` gives their weights."""
+    def see_pool(self, batch: Batch, shares: Floats | None) -> None:
+        """Part of a pool. Its rows count alike, unless `shares` gives their weights."""

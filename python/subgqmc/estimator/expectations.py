@@ -13,7 +13,8 @@ from .._progress import Progress, reporting
 from ..data import tables
 from ..data.columns import warn_of_identifiers
 from .census import census
-from .controls.row_kernel import RowRegression
+from .controls.cross_fit import CrossFit
+from .controls.row_kernel import RowKernel
 from .estimate import Estimate
 from .evaluation import Evaluator, Function
 from .goal import Goal
@@ -101,7 +102,7 @@ def expect(
     )
     n = _USUAL_SIZE if n is None else integer("n", n, high=2**24)
     draws = record.draws if draws is None else integer("draws", draws)
-    control = RowRegression(column_weights)
+    control = CrossFit([RowKernel(column_weights)])
 
     if draw := as_draw(source):
         if weights is not None:

@@ -35,8 +35,8 @@ def as_record(run: Run) -> Record:
         tally=tally.Tally(
             Columns(old.shape, old.is_complex),
             Summary(old.count, old.extremes, old.centre, old.half_spread),
-            closed=tally.Part(old._closed, old._closed_weight),
-            open=tally.Part(old._open, old._weight),
+            closed=tally.Part.plain(old._closed, old._closed_weight),
+            open=tally.Part.plain(old._open, old._weight),
             size=old.size,
         ),
         point_rule=PointRule(pool, fold, options),

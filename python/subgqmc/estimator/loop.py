@@ -8,13 +8,14 @@ from __future__ import annotations
 
 import copy
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from .._arguments import AccuracyWarning, Seed, core_seed, integer
 from .._progress import Progress, reporting
 from .batch import PoolWatcher, Stage
-from .controls.row_kernel import RowRegression
+from .controls.cross_fit import CrossFit
 from .estimate import Estimate
 from .evaluation import Evaluator
 from .goal import Goal
@@ -66,7 +67,7 @@ class Loop:
     source: Source
     evaluator: Evaluator
     goal: Goal
-    control: RowRegression | None = None
+    control: CrossFit | None = None
 
     def run(self, n: int, label: str, progress: Progress) -> Outcome:
         """With a tolerance, n is the first size of a set; without one, the points it is to have."""
@@ -112,6 +113,12 @@ class Loop:
             )
         return Stage(record.seed, record.part + 1, record.replicates, 0, growth.size)
 
+    def _work(self, stage: Stage) -> Iterator[tuple[int, Any]]:
+        for batch in self.source.batches(stage, self.control or PoolWatcher()):
+            if self.control:
+                self.control.see_set(batch)
+            yield batch.replicate or 0, batch.points
+
     def _evaluate(self, stage: Stage, count_done: Callable[[int], None]) -> None:
         record, source, control = self.record, self.source, self.control
         weight = float(stage.size) ** source.power
@@ -124,23 +131,20 @@ class Loop:
             control.start(stage)
 
         done = record.evaluations
-        batches = source.batches(stage, control or PoolWatcher())
-        work = ((batch.replicate or 0, batch.points) for batch in batches)
-        with source.results(work, self.evaluator) as results:
-            for replicate, points, values in results:
+        with source.results(self._work(stage), self.evaluator) as results:
+            for replicate, _, values in results:
                 if record.tally is None:
                     self.goal.check_shape(values.shape[1:])  # before f costs any more
                     record.tally = Tally.empty(
                         stage.replicates, values.shape[1:], stage.size, weight
                     )
-                columns = record.tally.add(replicate, values)
-                source.see_values(replicate, columns)
+                record.tally.add(replicate, source.terms(replicate, values))
                 if control:
-                    control.see_values(replicate, points, columns)
+                    control.see_values(replicate, record.tally.columns.of(values))
                 done += len(values)
                 count_done(done)
         source.finish(stage)
         assert record.tally is not None
         record.tally.settle()
-        if control and (shifts := control.shifts()) is not None:
-            record.tally.correct(shifts)
+        if control:
+            record.tally.correct(control.correction(lambda share: None))

@@ -1,9 +1,7 @@
-"""A control variate for `expect`: a regression of f, fitted on the other replicates.
+"""The control of `expect`: a kernel ridge regression of f on the rows.
 
-The pool's mean of any function g is known cheaply, so (pool's mean - set's mean) of g can be added
-to a set's estimate. That has mean zero whatever g is, so long as g does not depend on that set, and
-it cancels as much of the set's error as g explains. g is a kernel ridge regression on a few
-landmark rows (Nystroem's method), with its penalty chosen by generalised cross-validation.
+It is linear in a few hundred features, so its mean over a pool follows from theirs, and the pool
+can pass before f is evaluated.
 """
 
 from __future__ import annotations
@@ -18,174 +16,51 @@ from numpy.typing import NDArray
 from ..._arguments import Floats
 from ...data.columns import Column
 from ...data.selection import Selection
-from ..batch import Batch, PoolWatcher, Stage
-from ..sources.samplers import columns_of
+from ..batch import Batch, Stage
+from .control import Control, Model, PoolMeans, Training
+from .row_features import Features
 
-MOST_COLUMNS = 512  # past this, of the rows or of f, the fit costs too much for what it gains
-_LANDMARKS = 384
-_FOLDS = 4
-_LEVELS = 8  # of a column of labels
+_MOST_COLUMNS = 512  # past this, of the rows or of f, the fit costs too much for what it gains
 _PENALTIES = 10.0 ** np.arange(-6, 3.1, 0.5)
-_PRECISION = 1e-7  # of the kernel, which is in single precision
-_BLOCK = 512  # rows, so that their kernel values stay in the cache
+_DIRECTION_COST = 1.1  # degrees of freedom; a little over 1 keeps the choice from interpolating
+_POOL_ROWS_AT_ONCE = 2**14
 
 
-class _Encoding:
-    """One column as numbers of about unit size, on a scale learnt from a few rows."""
+class _Ridge(Model):
+    """Each column's penalty is chosen by generalised cross-validation."""
 
-    def __init__(self, pilot: Column) -> None:
-        present = pilot.values[~np.isnan(pilot.values)].astype(float)
-        self._origin, self._has_gaps = pilot.origin, len(present) < len(pilot.values)
-        self._levels: list[object] | None = None
-        if pilot.levels is not None:
-            counts = np.bincount(present.astype(int))
-            self._levels = [
-                pilot.levels[code] for code in np.argsort(-counts, kind="stable")[:_LEVELS]
-            ]
-            return
-        self._unit = abs(present).max(initial=1e-300)
-        self._centre: float
-        low, self._centre, high = (
-            np.quantile(present / self._unit, [0.1, 0.5, 0.9]) if len(present) else (0, 0, 0)
-        )
-        spread = np.std(present / self._unit) if len(present) else 0
-        self._spread = min(spread, high - low or np.inf) or np.inf
+    def __init__(self, features: Features, pool_means: PoolMeans, training: Training) -> None:
+        self._features, self._pool_means = features, pool_means
+        x, count = features(training.inputs), len(training.values)
+        x, y = x - x.mean(axis=0), training.values - training.values.mean(axis=0)
+        sizes, directions = np.linalg.eigh(x.T @ x)
+        sizes, x = sizes.clip(0), x @ directions
+        along = x.T @ y
 
-    def __call__(self, column: Column) -> list[NDArray[Any]]:
-        gaps = [np.isnan(column.values)] if self._has_gaps else []
-        if self._levels is not None:
-            codes = {level: code for code, level in enumerate(column.levels or ())}
-            return [*(column.values == codes.get(level, -1) for level in self._levels), *gaps]
-        with np.errstate(over="ignore", invalid="ignore"):
-            z = np.nan_to_num(
-                (column.measured_from(self._origin) / self._unit - self._centre) / self._spread
-            )
-        return [z.clip(-1e3, 1e3) * (column.levels is None), *gaps]
+        fits_nothing = np.zeros(len(sizes))
+        inverses = np.vstack([fits_nothing, 1 / (sizes + _PENALTIES[::-1, None])])
+        squares = abs((y**2).sum(axis=0) - (inverses * (2 - sizes * inverses)) @ along**2)
+        freedom = count - 1 - _DIRECTION_COST * (sizes * inverses).sum(axis=1, keepdims=True)
+        scores = np.where(freedom > 0, squares / np.where(freedom > 0, freedom, 1) ** 2, np.inf)
+        inverse = inverses[scores.argmin(axis=0)].T
+
+        self._coefficients = directions @ (inverse * along)
+        fitted, leverage = x @ (inverse * along), x**2 @ inverse
+        self.held_out = y - (y - fitted) / (1 - leverage)
+
+    def __call__(self, inputs: NDArray[Any]) -> Floats:
+        return self._features.times(inputs, self._coefficients)
+
+    def mean(self, replicate: int) -> Floats:
+        return self._pool_means[replicate] @ self._coefficients
 
 
-class Features:
-    """The rows' own numbers, and their kernel values at the landmarks."""
-
-    def __init__(self, pilot: Sequence[Column], evaluations: int, rng: np.random.Generator) -> None:
-        self._encodings = [_Encoding(column) for column in pilot]
-        count = min(_LANDMARKS, evaluations, len(pilot[0].values))
-        marks = self._encoded(pilot)[Selection(pilot).thin(count, None, rng, 1)]
-        # With these, one matrix product gives 1 + |x - mark|^2 / width, the kernel's reciprocal.
-        # With more columns, a few hundred values can fit only a smoother function.
-        width = np.float32((2 + 0.7 * marks.shape[1]) * max(1e-3, float(marks.var(axis=0).sum())))
-        self._marks = (
-            np.vstack([-2 * marks.T, np.ones(count, np.float32), (marks**2).sum(axis=1) + width])
-            / width
-        )
-        sizes, vectors = np.linalg.eigh(self._kernel(marks).astype(float))
-        kept = sizes > _PRECISION * sizes[-1]
-        self._whitening = vectors[:, kept] / np.sqrt(sizes[kept])
-        self._slope = 1 / np.sqrt(width)
-        self.size = marks.shape[1] + self._whitening.shape[1]
-
-    def _encoded(self, columns: Sequence[Column]) -> NDArray[np.float32]:
-        parts = [
-            x
-            for encode, column in zip(self._encodings, columns, strict=True)
-            for x in encode(column)
-        ]
-        return np.array(parts, dtype=np.float32).T
-
-    def _kernel(self, z: NDArray[np.float32]) -> NDArray[np.float32]:
-        values = (
-            np.column_stack([z, (z * z).sum(axis=1), np.ones(len(z), np.float32)]) @ self._marks
-        )
-        return np.reciprocal(np.maximum(values, 1, out=values), out=values)
-
-    def __call__(self, columns: Sequence[Column]) -> Floats:
-        z = self._encoded(columns)
-        return np.hstack([z * self._slope, self._kernel(z) @ self._whitening])
-
-    def total(self, columns: Sequence[Column], weights: Floats | None = None) -> Floats:
-        """The sum of the rows' features."""
-        linear, kernel, rows = 0.0, 0.0, len(columns[0].values)
-        for first in range(0, rows, 32 * _BLOCK):
-            part = slice(first, first + 32 * _BLOCK)
-            z = self._encoded([replace(column, values=column.values[part]) for column in columns])
-            w = np.ones(len(z), np.float32) if weights is None else weights[part].astype(np.float32)
-            linear += w.astype(float) @ z
-            for i in range(0, len(z), _BLOCK):
-                kernel += (w[i : i + _BLOCK] @ self._kernel(z[i : i + _BLOCK])).astype(float)
-        return np.r_[linear * self._slope, kernel @ self._whitening]
-
-
-class Control:
-    """The regression for one stage. Replicates fall into folds, each corrected by the others."""
-
-    def __init__(self, features: Features, replicates: int) -> None:
-        self.features = features
-        self.pool_means = np.zeros((replicates, features.size))
-        self._set_sums = np.zeros((replicates, features.size))
-        self._folds = min(_FOLDS, replicates)
-        self._moments: Floats | None = None  # [fold]: products of (1, features, values)
-        self._is_usable = True
-
-    def observe(self, replicate: int, columns: Sequence[Column], values: Floats) -> None:
-        if self._moments is None:
-            self._pivot = values[0].copy()
-            self._scale = np.maximum(abs(values).max(axis=0), np.finfo(float).tiny)
-            self._is_usable = values.shape[1] <= MOST_COLUMNS
-            self._moments = np.zeros(
-                (
-                    self._folds,
-                    *[1 + self.features.size + values.shape[1] if self._is_usable else 0] * 2,
-                )
-            )
-        self._is_usable &= values.shape[1] == len(self._scale)
-        if not self._is_usable:
-            return
-        features = self.features(columns)
-        self._set_sums[replicate] += features.sum(axis=0)
-        with np.errstate(over="ignore", invalid="ignore"):
-            rows = np.column_stack(
-                [np.ones(len(values)), features, values / self._scale - self._pivot / self._scale]
-            )
-            self._moments[replicate % self._folds] += rows.T @ rows
-
-    def shifts(self, n: int) -> Floats | None:
-        """What to add to the mean of each replicate's n values."""
-        if not self._is_usable or self._moments is None or not np.isfinite(self._moments).all():
-            return None
-        gaps = self.pool_means - self._set_sums / n
-        shifts = np.zeros((len(gaps), len(self._scale)))
-        for fold in range(self._folds):
-            others = np.delete(self._moments, fold, axis=0).sum(axis=0)
-            shifts[fold :: self._folds] = gaps[fold :: self._folds] @ _ridge(
-                others, self.features.size
-            )
-        return shifts * self._scale
-
-
-def _ridge(moments: Floats, size: int) -> Floats:
-    """Coefficients, of shape (size, components)."""
-    count = moments[0, 0]
-    centred = moments[1:, 1:] - np.outer(moments[0, 1:], moments[0, 1:]) / count
-    sizes, vectors = np.linalg.eigh(centred[:size, :size])
-    sizes, along = sizes.clip(0), vectors.T @ centred[:size, size:]
-    inverse = np.vstack(
-        [1 / (sizes + _PENALTIES[:, None]), np.zeros(size)]
-    )  # the last fits nothing
-    residuals = np.diag(centred)[size:] - (inverse * (2 - sizes * inverse)) @ along**2
-    # Counting each fitted direction a little more than once keeps the choice from interpolating.
-    freedom = count - 1 - 1.1 * (sizes * inverse).sum(axis=1)
-    scores = np.where(
-        freedom[:, None] > 0, abs(residuals) / np.maximum(freedom, 1e-9)[:, None] ** 2, np.inf
-    )
-    best = len(scores) - 1 - scores[::-1].argmin(axis=0)
-    return vectors @ (inverse[best].T * along)
-
-
-class RowRegression(PoolWatcher):
-    """A new `Control` for each stage, over the columns that the thinning uses."""
+class RowKernel(Control):
+    """Over the columns that the thinning uses."""
 
     def __init__(self, column_weights: Any) -> None:
         self._column_weights = column_weights
-        self._control: Control | None = None
+        self._features: Features | None = None
 
     def start(self, stage: Stage) -> None:
         self._stage = stage
@@ -194,22 +69,33 @@ class RowRegression(PoolWatcher):
         selection = Selection(columns, column_weights=self._column_weights)
         used = {id(column) for column, _ in selection.weighted_columns()}
         self._used = [j for j, column in enumerate(columns) if id(column) in used]
-        if len(self._used) <= MOST_COLUMNS:
-            replicates = self._stage.replicates
-            features = Features(self._in_use(columns), self._stage.size * (replicates - 1), rng)
-            self._control = Control(features, replicates)
+        self._features = None
+        if 0 < len(self._used) <= _MOST_COLUMNS:
+            size, replicates = self._stage.size, self._stage.replicates
+            self._features = Features(self._in_use(columns), size * (replicates - 1), rng)
+            self._pool_means = PoolMeans(replicates, self._features.size)
+            self.probes = self._features.encoded(self._in_use(columns))
 
-    def _in_use(self, columns: Sequence[Column]) -> list[Column]:
-        return [columns[j] for j in self._used]
+    def _in_use(self, columns: Sequence[Column] | None, rows: slice = slice(None)) -> list[Column]:
+        assert columns is not None
+        return [replace(columns[j], values=columns[j].values[rows]) for j in self._used]
 
-    def see_pool(self, batch: Batch, shares: Floats | None, total: int) -> None:
-        if self._control and batch.columns:
-            found = self._control.features.total(self._in_use(batch.columns), shares)
-            self._control.pool_means[batch.replicate] += found / total if shares is None else found
+    def see_pool(self, batch: Batch, shares: Floats | None) -> None:
+        if self._features is None:
+            return
+        for first in range(0, len(batch.points), _POOL_ROWS_AT_ONCE):
+            rows = slice(first, first + _POOL_ROWS_AT_ONCE)
+            z = self._features.encoded(self._in_use(batch.columns, rows))
+            weights = None if shares is None else shares[rows]
+            if total := len(z) if weights is None else weights.sum():
+                self._pool_means.add(batch.replicate, self._features.mean(z, weights), total)
 
-    def see_values(self, replicate: int, points: Any, values: Floats) -> None:
-        if self._control:
-            self._control.observe(replicate, self._in_use(columns_of(points)), values)
+    def inputs(self, batch: Batch) -> NDArray[Any]:
+        if self._features is None:
+            return np.empty((len(batch.points), 0))
+        return self._features.encoded(self._in_use(batch.columns))
 
-    def shifts(self) -> Floats | None:
-        return self._control.shifts(self._stage.size) if self._control else None
+    def fit(self, training: Training) -> list[Model]:
+        if self._features is None or training.values.shape[1] > _MOST_COLUMNS:
+            return []
+        return [_Ridge(self._features, self._pool_means, training)]

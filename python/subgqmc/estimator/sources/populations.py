@@ -11,7 +11,6 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._arguments import Floats
 from ..batch import Batch, PoolWatcher, Stage, Standing
 from ..evaluation import Evaluator, Results, as_numbers, first_not_finite, in_order
 from .source import Growth, Source
@@ -54,7 +53,7 @@ class Populations(Source):
     power = 1.5  # between Monte Carlo's 1, and the 2 or more of a single smooth coordinate
 
     def __init__(self) -> None:
-        self._first: Floats = np.empty(0)
+        self._first: NDArray[Any] = np.empty(0)
         self._all_alike = True
 
     def grown(self, size: int, standing: Standing) -> Growth:
@@ -67,10 +66,11 @@ class Populations(Source):
     def results(self, work: Iterator[tuple[int, Any]], evaluator: Evaluator) -> Results:
         return closing(in_order(partial(_values, evaluator.f), work, evaluator.executor))
 
-    def see_values(self, replicate: int, values: Floats) -> None:
+    def terms(self, replicate: int, values: NDArray[Any]) -> NDArray[Any]:
         if replicate == 0:
             self._first, self._all_alike = values.copy(), bool((values != values[0]).any())
         self._all_alike = self._all_alike and np.array_equal(values, self._first)
+        return values
 
     def finish(self, stage: Stage) -> None:
         if self._all_alike and stage.size * (stage.replicates - 1) >= _SURELY_NO_CHANCE:

@@ -4,16 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ..._arguments import Floats
 from ...data import tables
+from ...data.columns import Column
 from ...data.row_arguments import row_weights
 from ...data.selection import Selection
 from ...data.stream import StreamThinner
 from ..batch import Batch, PoolWatcher, Stage
 from .samplers import Sampler, columns_of, digest
+from .shells import Shells
 from .source import Source
 
 _PILOT_ROWS = 4096
@@ -46,7 +51,8 @@ class DrawnRows(_Rows):
 
     def batches(self, stage: Stage, watcher: PoolWatcher) -> Iterator[Batch]:
         for replicate in range(stage.replicates):
-            yield Batch(replicate, self._thinned_pool(stage, replicate, watcher))
+            rows = self._thinned_pool(stage, replicate, watcher)
+            yield Batch(replicate, rows, columns_of(rows))
 
     def _thinned_pool(self, stage: Stage, replicate: int, watcher: PoolWatcher) -> Any:
         """The pool passes a chunk at a time, and is never held whole."""
@@ -66,7 +72,7 @@ class DrawnRows(_Rows):
                     workers=self._workers,
                 )
             thinner.add(tables.flattened(rows))
-            watcher.see_pool(Batch(replicate, rows, columns), None, total)
+            watcher.see_pool(Batch(replicate, rows, columns), None)
         assert thinner is not None
         return _like(rows, thinner.result().rows)
 
@@ -102,16 +108,39 @@ class TableRows(_Rows):
         self.most_evaluations = int(np.count_nonzero(shares))
         self.selection = Selection(self._columns, column_weights=column_weights)
         self.fingerprint = digest(self._columns, self.shares)
+        self._unused_weights: dict[int, Floats] = {}  # by replicate, of rows not yet evaluated
+        self._centre: NDArray[Any] | None = None
 
     def draw(self, size: int, rng: np.random.Generator) -> Any:
         """The table as a sampler."""
         return tables.take(self.rows, rng.choice(len(self.rows), size, p=self.shares))
 
+    def _columns_at(self, rows: NDArray[np.intp]) -> list[Column]:
+        return [replace(column, values=column.values[rows]) for column in self._columns]
+
+    @cached_property
+    def _shells(self) -> Shells:
+        return Shells(self.selection, self.shares, is_weighted=self._weights is not None)
+
     def batches(self, stage: Stage, watcher: PoolWatcher) -> Iterator[Batch]:
         rng = np.random.default_rng([stage.seed, stage.part])
         pilot = rng.choice(len(self.rows), _PILOT_ROWS, p=self.shares)
-        watcher.see_pilot([replace(c, values=c.values[pilot]) for c in self._columns], rng)
-        watcher.see_pool(Batch(None, self.rows, self._columns), self.shares, len(self.rows))
-        for replicate in range(stage.replicates):
-            chosen = self.selection.thin(stage.size, self._weights, rng, self._workers)
-            yield Batch(replicate, tables.take(self.rows, chosen))
+        watcher.see_pilot(self._columns_at(pilot), rng)
+        watcher.see_pool(Batch(None, self.rows, self._columns), self.shares)
+        sets = self._shells.sets(stage.size, stage.replicates, rng, self._workers)
+        for replicate, (chosen, weights) in enumerate(sets):
+            self._unused_weights[replicate] = weights
+            yield Batch(
+                replicate, tables.take(self.rows, chosen), self._columns_at(chosen), weights
+            )
+
+    def terms(self, replicate: int, values: NDArray[Any]) -> NDArray[Any]:
+        """A set's weights have a mean of 1, so they may scale the distances from any one centre."""
+        weights, self._unused_weights[replicate] = np.split(
+            self._unused_weights[replicate], [len(values)]
+        )
+        if self._centre is None:
+            self._centre = np.sort(values, axis=0)[len(values) // 2]
+        if values.shape[1:] != self._centre.shape:
+            return values  # for the tally to refuse
+        return self._centre + ((values - self._centre).T * weights).T

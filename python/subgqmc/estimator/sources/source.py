@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from ..._arguments import Floats
+from numpy.typing import NDArray
+
 from ..batch import Batch, PoolWatcher, Stage, Standing
 from ..evaluation import Evaluator, Results
 
@@ -45,8 +46,9 @@ class Source:
         """The values of f at each (replicate, points) of `work`."""
         return evaluator.results(work, self.batch_size)
 
-    def see_values(self, replicate: int, values: Floats) -> None:
-        """Called with each batch's values."""
+    def terms(self, replicate: int, values: NDArray[Any]) -> NDArray[Any]:
+        """From the next values of f on a set, the terms whose plain mean is the set's estimate."""
+        return values
 
     def finish(self, stage: Stage) -> None:
         """Called once the stage's values are all in."""

@@ -39,6 +39,7 @@ class Interval:
     is_heavy: NDArray[np.bool_]
     rests_on_few: NDArray[np.bool_]
     tail_index: Floats
+    plain_error: Floats  # the standard error without the controls
 
 
 def student_factor(replicates: int, confidence: float) -> float:
@@ -48,8 +49,12 @@ def student_factor(replicates: int, confidence: float) -> float:
 
 def interval_of(tally: Tally, confidence: float) -> Interval:
     scale, count = tally.values.scale, tally.replicates
-    means = tally.whole().means / scale
-    error = means.std(axis=0, ddof=1) / count**0.5
+    whole = tally.whole()
+    means = whole.means / scale + whole.shifts / scale
+    error = np.hypot(means.std(axis=0, ddof=1) / count**0.5, whole.shared_error / scale)
+    plain_error = (whole.means / scale).std(axis=0, ddof=1) / count**0.5
+    with np.errstate(divide="ignore", invalid="ignore"):
+        gain = np.where(whole.shifts.any(axis=0), plain_error / error, 1)
     student = student_factor(count, confidence) * error
     unseen = -np.log1p(-confidence) * tally.point_weight
     low, high = (end / scale for end in tally.values.range)
@@ -58,10 +63,11 @@ def interval_of(tally: Tally, confidence: float) -> Interval:
     width = np.where(all_agree, unseen * (high - low), student).clip(_ROUNDING)
 
     tails = tails_of(tally.values, scale)
-    is_heavy = tails.is_heavy & (tails.reach * tally.point_weight > _TAIL_MATTERS * error)
+    reach = tails.reach / np.fmax(gain, 1)  # a control that explains f explains its tails too
+    is_heavy = tails.is_heavy & (reach * tally.point_weight > _TAIL_MATTERS * error)
     varies = high - low > _ONLY_ROUNDING
     with np.errstate(over="ignore"):
-        above, below = (width + _TAIL_ROOM * unseen * tails.reach) * scale
+        above, below = (width + _TAIL_ROOM * unseen * reach) * scale
     return Interval(
         value=means.mean(axis=0) * scale,
         error=error * scale,
@@ -71,4 +77,5 @@ def interval_of(tally: Tally, confidence: float) -> Interval:
         is_heavy=is_heavy.any(axis=0) & varies,
         rests_on_few=rests_on_few(tally.values) & varies,
         tail_index=tails.index.max(axis=0),
+        plain_error=plain_error * scale,
     )

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._arguments import Floats
+from ..batch import Correction
 from .columns import Columns, with_imaginary_parts
 from .summary import Summary
 
-_LARGEST = np.finfo(float).max
 _SUMMARISED_AT_ONCE = 2**13  # numbers; for fewer, the calls into NumPy would take most of the time
 
 
@@ -20,9 +20,14 @@ _SUMMARISED_AT_ONCE = 2**13  # numbers; for fewer, the calls into NumPy would ta
 class Part:
     """One part of a run, or several joined."""
 
-    means: Floats  # of shape (replicates, columns)
-    weight: float = 0.0
-    is_corrected: bool = False  # by a control, so that a mean may lie outside the range of f
+    means: Floats  # of f alone, of shape (replicates, columns)
+    weight: float
+    shifts: Floats  # that the controls add to the means
+    shared_error: Floats  # a standard error of the estimate, which the means' spread does not show
+
+    @classmethod
+    def plain(cls, means: Floats, weight: float) -> Part:
+        return cls(means, weight, np.zeros_like(means), np.zeros(means.shape[1]))
 
 
 @dataclass
@@ -42,7 +47,7 @@ class Tally:
     @classmethod
     def empty(cls, replicates: int, shape: tuple[int, ...], size: int, weight: float) -> Tally:
         count = int(np.prod(shape))
-        closed, first = (Part(np.zeros((replicates, count)), w) for w in (0.0, weight))
+        closed, first = (Part.plain(np.zeros((replicates, count)), w) for w in (0.0, weight))
         return cls(Columns(shape), Summary.empty(count), closed, first, size)
 
     @property
@@ -51,14 +56,14 @@ class Tally:
 
     def start_part(self, size: int, weight: float) -> None:
         self.closed = self.whole()
-        self.open, self.size = Part(np.zeros_like(self.open.means), weight), size
+        self.open, self.size = Part.plain(np.zeros_like(self.open.means), weight), size
 
     def extend_part(self, size: int, weight: float) -> None:
         self.open.means *= self.size / size
         self.open.weight, self.size = weight, size
 
-    def add(self, replicate: int, values: NDArray[Any]) -> Floats:
-        """Returns the values as columns. Call `settle` after the last."""
+    def add(self, replicate: int, values: NDArray[Any]) -> None:
+        """Call `settle` after the last."""
         if values.shape[1:] != self.columns.shape:
             shapes = f"{self.columns.shape} and then {values.shape[1:]}"
             raise ValueError(f"f must return values of one shape, got {shapes}")
@@ -71,7 +76,6 @@ class Tally:
         self._waiting_numbers += x.size
         if self._waiting_numbers >= _SUMMARISED_AT_ONCE:
             self.settle()
-        return x
 
     def settle(self) -> None:
         if self._waiting:
@@ -83,12 +87,22 @@ class Tally:
         self.columns = Columns(self.columns.shape, is_complex=True)
         self.values.make_complex()
         for part in (self.closed, self.open):
-            part.means = with_imaginary_parts(part.means)
+            for name in ("means", "shifts", "shared_error"):
+                setattr(part, name, with_imaginary_parts(getattr(part, name)))
 
-    def correct(self, shifts: Floats) -> None:
-        """Add to each replicate's mean in the open part."""
-        self.open.means[:, : shifts.shape[1]] += shifts
-        self.open.is_corrected = True
+    def correct(self, correction: Correction | None) -> None:
+        """Replaces any earlier correction of the open part."""
+        part = self.open = Part.plain(self.open.means, self.open.weight)
+        if correction is None:
+            return
+        part.shifts = correction.shifts
+        # The sets are taken to integrate the shared error as well as they do the residual.
+        scale = self.values.scale
+        spread = (part.means / scale + part.shifts / scale).std(axis=0, ddof=1)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            to_monte_carlo = spread * self.size**0.5 / (correction.residual_spread / scale)
+        points = self.size * self.replicates
+        part.shared_error = correction.shared_spread * np.fmin(to_monte_carlo, 1) / points**0.5
 
     @property
     def _open_share(self) -> float:
@@ -100,14 +114,14 @@ class Tally:
         return self._open_share / (self.size * self.replicates)
 
     def whole(self) -> Part:
-        """All the parts, joined by their weights.
-
-        Rounding alone can take a plain mean out of f's range, so it is put back. A corrected mean
-        may truly lie outside, and to put that back would bias it.
-        """
-        is_corrected = self.closed.is_corrected or self.open.is_corrected
-        bounds = (-_LARGEST, _LARGEST) if is_corrected else self.values.range
-        share = self._open_share
+        """All the parts, joined by their weights."""
+        closed, share, bounds = self.closed, self._open_share, self.values.range
+        # Rounding alone can take a mean of f out of f's range, or even overflow.
         with np.errstate(over="ignore"):
-            means = (1 - share) * self.closed.means + share * np.clip(self.open.means, *bounds)
-        return Part(np.clip(means, *bounds), self.closed.weight + self.open.weight, is_corrected)
+            means = (1 - share) * closed.means + share * np.clip(self.open.means, *bounds)
+        return Part(
+            np.clip(means, *bounds),
+            closed.weight + self.open.weight,
+            (1 - share) * closed.shifts + share * self.open.shifts,
+            np.hypot((1 - share) * closed.shared_error, share * self.open.shared_error),
+        )

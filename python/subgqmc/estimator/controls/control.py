@@ -1,0 +1,71 @@
+"""What cross-fitting asks of a control, and of the models that a control fits."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._arguments import Floats
+from ..batch import Batch, PoolWatcher, Stage
+
+
+@dataclass(frozen=True)
+class Training:
+    """Evaluations to fit to, one to a row."""
+
+    inputs: NDArray[Any]
+    values: Floats  # of shape (rows, columns)
+    groups: NDArray[np.intp]  # numbered from 0; a fit is judged by leaving out one at a time
+
+    def each_group(self) -> list[NDArray[np.intp]]:
+        return [np.flatnonzero(self.groups == g) for g in range(self.groups.max() + 1)]
+
+
+class Model:
+    """A cheap stand-in for f, whose mean is known or comes from a pool."""
+
+    held_out: Floats  # its predictions of the training values, each made without that value
+    pool_ratio = np.inf  # the pool's size over a set's, where the mean is not exact
+
+    def __call__(self, inputs: NDArray[Any]) -> Floats:
+        """Of shape (rows, columns)."""
+        raise NotImplementedError
+
+    def mean(self, replicate: int) -> Floats:
+        """Exact; or unbiased, and from that replicate's own pool."""
+        raise NotImplementedError
+
+
+class Control(PoolWatcher):
+    probes: NDArray[Any] | None = None  # inputs at typical points, where the models are learnt
+
+    def start(self, stage: Stage) -> None:
+        """Called before each stage."""
+
+    def inputs(self, batch: Batch) -> NDArray[Any]:
+        """What its models need to know of these points, a row for each."""
+        raise NotImplementedError
+
+    def fit(self, training: Training) -> list[Model]:
+        """Any number of candidates, which the caller blends."""
+        raise NotImplementedError
+
+
+class PoolMeans:
+    """Running means over each replicate's pool."""
+
+    def __init__(self, replicates: int, columns: int) -> None:
+        self._means, self._weights = np.zeros((replicates, columns)), np.zeros((replicates, 1))
+
+    def add(self, replicate: int | None, mean: Floats, weight: float) -> None:
+        """`replicate` is None for a pool that they all share."""
+        rows = slice(None) if replicate is None else replicate
+        self._weights[rows] += weight
+        share = weight / self._weights[rows]
+        self._means[rows] = (1 - share) * self._means[rows] + share * mean
+
+    def __getitem__(self, replicate: int) -> Floats:
+        return self._means[replicate]

@@ -1,0 +1,162 @@
+"""Control variates without bias: each replicate is corrected by models fitted on the others.
+
+For any function g, (the mean of g) - (g's mean over a set) has expectation zero, so long as g does
+not depend on that set. Added to the set's mean of f, it cancels as much error as g explains. The
+replicates fall into a few folds, and a fold's g is fitted on all the other folds.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._arguments import Floats
+from ...data.columns import Column
+from ..batch import Batch, Correction, PoolWatcher, Stage
+from .blend import blend, block_size
+from .control import Control, Model, Training
+
+_FOLDS = 4
+_GROUPS = 6  # that a fit is judged on
+MOST_TRAINING = 8192  # evaluations; later ones are corrected, but not fitted to
+_ROWS_AT_ONCE = 4096
+
+
+@dataclass(frozen=True)
+class _Term:
+    """One model in a fold's g."""
+
+    control: int
+    model: Model
+    weights: Floats  # one for each column
+
+
+def _groups(sets: int, size: int) -> NDArray[np.intp]:
+    """Whole sets where there are enough, and otherwise runs of their rows."""
+    if sets >= _GROUPS // 2:
+        return np.repeat(np.arange(sets) % _GROUPS, size)
+    return np.arange(sets * size) * min(_GROUPS, sets * size) // (sets * size)
+
+
+def _mean_over(model: Model, inputs: NDArray[Any], weights: Floats) -> Floats:
+    parts = (slice(i, i + _ROWS_AT_ONCE) for i in range(0, len(inputs), _ROWS_AT_ONCE))
+    return sum((weights[rows] / len(inputs)) @ model(inputs[rows]) for rows in parts)
+
+
+class CrossFit(PoolWatcher):
+    """Each control is fitted to what those before it leave of f."""
+
+    def __init__(self, controls: list[Control]) -> None:
+        self.controls = controls
+        self._in_sequence = False
+
+    def start(self, stage: Stage) -> None:
+        self._stage = stage
+        if stage.start == 0:
+            replicates = range(stage.replicates)
+            self._inputs: list[list[list[Any]]] = [[[] for _ in replicates] for _ in self.controls]
+            self._weights: list[list[Floats]] = [[] for _ in replicates]
+            self._values: list[list[Floats]] = [[] for _ in replicates]
+        for control in self.controls:
+            control.start(stage)
+
+    def see_pilot(self, columns: list[Column], rng: np.random.Generator) -> None:
+        for control in self.controls:
+            control.see_pilot(columns, rng)
+
+    def see_pool(self, batch: Batch, shares: Floats | None) -> None:
+        for control in self.controls:
+            control.see_pool(batch, shares)
+
+    def see_set(self, batch: Batch) -> None:
+        self._in_sequence = batch.in_sequence
+        weights = np.ones(len(batch.points)) if batch.weights is None else batch.weights
+        self._weights[batch.replicate or 0].append(weights)
+        for control, by_replicate in zip(self.controls, self._inputs, strict=True):
+            by_replicate[batch.replicate or 0].append(control.inputs(batch))
+
+    def see_values(self, replicate: int, values: Floats) -> None:
+        most = max(1, MOST_TRAINING // self._stage.replicates)
+        room = most - sum(map(len, self._values[replicate]))
+        if room > 0:
+            self._values[replicate].append(values[:room].copy())
+
+    def training_values(self) -> Floats:
+        """Of shape (replicates, rows, columns). Values from before f turned complex are real."""
+        columns = max(part.shape[1] for parts in self._values for part in parts)
+        return np.array(
+            [
+                np.vstack([np.pad(part, ((0, 0), (0, columns - part.shape[1]))) for part in parts])
+                for parts in self._values
+            ]
+        )
+
+    def _fitted(self, inputs: list[NDArray[Any]], values: Floats) -> list[_Term]:
+        """`values` and each control's `inputs` start with an axis of sets and one of rows."""
+        sets, size, columns = values.shape
+        left, groups, terms = values.reshape(-1, columns), _groups(sets, size), []
+        for index, (control, known) in enumerate(zip(self.controls, inputs, strict=True)):
+            rows = known.reshape(sets * size, *known.shape[2:])
+            models = control.fit(Training(rows, left, groups))
+            if not models:
+                continue
+            block = block_size(sets, size, len(models)) if self._in_sequence else 1
+            for model, weights in zip(models, blend(left, models, sets, block), strict=True):
+                terms.append(_Term(index, model, weights))
+                left = left - weights * model.held_out
+        return terms
+
+    def correction(self, report: Callable[[float], object]) -> Correction | None:
+        """For all the points of the open part. `report` is told the share of the work done."""
+        values = self.training_values()
+        unit = np.ldexp(0.5, np.frexp(abs(values).max(axis=(0, 1)))[1])  # so that none overflows
+        values, (replicates, size, _) = values / unit, values.shape
+        inputs = [np.array([np.concatenate(parts) for parts in sets]) for sets in self._inputs]
+        weights = np.array([np.concatenate(parts) for parts in self._weights])
+        folds = np.arange(replicates) % _FOLDS
+        shifts, residuals = np.zeros_like(values[:, 0]), values.copy()
+        fits = []
+        for fold in range(folds.max() + 1):
+            others = folds != fold
+            fits.append(self._fitted([x[others, :size] for x in inputs], values[others]))
+            for replicate in np.flatnonzero(folds == fold):
+                for term in fits[-1]:
+                    own = inputs[term.control][replicate]
+                    gap = term.model.mean(replicate) - _mean_over(
+                        term.model, own, weights[replicate]
+                    )
+                    shifts[replicate] += term.weights * gap
+                    residuals[replicate] -= term.weights * term.model(own[:size])
+            residuals[~others] -= np.median(
+                residuals[~others], axis=(0, 1)
+            )  # no model has an offset
+            report((fold + 1) / (folds.max() + 1))
+        if not any(fits):
+            return None
+        terms = weights[:, :size, None] * residuals
+        return Correction(
+            shifts * unit,
+            shared_spread=self._shared_spread(fits) * unit,
+            residual_spread=terms.std(axis=(0, 1)) * unit,
+        )
+
+    def _shared_spread(self, fits: list[list[_Term]]) -> Floats | float:
+        """The folds are fitted on each other, so their errors share a part that their spread hides.
+
+        By Efron and Stein's inequality, the covariance of two folds is at most the variance that
+        one's g takes from the other's data. Two folds' functions differ by just such a swap of
+        data, so their spread at new points measures it, for each of the other folds.
+        """
+        predictions = []
+        for terms in fits:
+            probed = [(term, self.controls[term.control].probes) for term in terms]
+            learnt = [term.weights * term.model(at) for term, at in probed if at is not None]
+            if learnt:
+                predictions.append(sum(learnt) - np.mean(sum(learnt), axis=0))
+        if len(predictions) < 2:
+            return 0.0
+        return np.sqrt((len(fits) - 1) * np.var(predictions, axis=0, ddof=1).mean(axis=0))
