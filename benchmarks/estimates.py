@@ -11,6 +11,7 @@ import qmcpy
 from scipy import stats
 
 import subgqmc as sq
+from families import FAMILIES, ROUND
 from pages import machine, publish, table
 from subgqmc import integrands
 
@@ -64,6 +65,27 @@ def levels(rng: np.random.Generator) -> Iterator[list[object]]:
             for level in (0.5, 0.8, 0.95)
         ]
         yield [d, label, *(f"{share:.0%}" for share in hits)]
+
+
+def ordinary_functions(rng: np.random.Generator) -> Iterator[list[object]]:
+    """For each way of running, the coverage over all the families, and that of the worst."""
+    for label, options in [
+        ("no options", {}),
+        ("n = 100", {"n": 100}),
+        ("`abs_tol=1e-3`", {"abs_tol": 1e-3, "max_evaluations": 2**18}),
+        ("`abs_tol=5e-5`", {"abs_tol": 5e-5, "max_evaluations": 2**18}),
+    ]:
+        shares = {}
+        for name, family in FAMILIES.items():
+            problems = [family(t) for t in [*ROUND * 8, *rng.random(96)]]
+            shares[name] = np.mean(
+                [
+                    covers(sq.integrate(f, at, rng=rng, **options), exact)
+                    for f, at, exact in problems
+                ]
+            )
+        worst = min(shares, key=shares.get)
+        yield [label, f"{np.mean(list(shares.values())):.1%}", f"{shares[worst]:.0%}, {worst}"]
 
 
 def hard_cases(rng: np.random.Generator) -> Iterator[list[object]]:
@@ -122,6 +144,8 @@ def main() -> None:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         publish(PAGE, "levels", table(["d", "run", "50%", "80%", "95%"], levels(rng)))
+        header = ["run", "all families", "the worst family"]
+        publish(PAGE, "families", table(header, ordinary_functions(rng)))
         publish(
             PAGE,
             "hard",

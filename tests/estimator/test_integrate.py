@@ -235,6 +235,16 @@ def test_resuming_repeats_no_evaluation_and_drops_none(first):
     assert sq.integrate(pytest.fail, 3, abs_tol=1e-3, resume=fine) == fine
 
 
+def test_an_estimate_of_a_later_release_opens_but_does_not_resume():
+    state = sq.integrate(product, 2, n=8, rng=0).__getstate__()
+    state["_record"] = {"version": 1000, "unknown": None}
+    later = sq.Estimate.__new__(sq.Estimate)
+    later.__setstate__(state)
+    assert later.evaluations == 128
+    with pytest.raises(ValueError, match="later release"):
+        sq.integrate(product, 2, resume=later)
+
+
 @pytest.mark.parametrize("other", [2, [stats.norm(), stats.norm(0, 1.001)], [stats.norm()] * 3])
 def test_resuming_on_another_domain_is_refused(other):
     with pytest.raises(ValueError, match="resume must be an estimate of integrate on the same"):
