@@ -182,7 +182,8 @@ def compare(
     sizes : iterable of int
         The default mixes powers of two, which suit Sobol' points, with other sizes.
     methods : sequence of str, optional
-        See `point_sets`. By default, all of `available_methods`.
+        By default all of `available_methods`; see `point_sets`. On a domain there is also
+        "surrogate", which is `integrate` with a surrogate and a budget of n evaluations.
     repeats : int
         Independent sets for each figure. Scrambled Sobol' errors have heavy tails, so a close call
         needs hundreds.

@@ -13,10 +13,12 @@ import numpy as np
 from .._arguments import AccuracyWarning
 from ..data import tables
 from ..domains import Domain, Mapping, as_domain
-from ..estimator import expect
+from ..estimator import expect, integrate
 from ..estimator.evaluation import Function, scalar_values
 from ..estimator.sources.samplers import Draw, Sampler, as_draw
 from .methods import METHODS, available_methods, point_sets
+
+SURROGATE = "surrogate"  # a method that is no point set, and too slow to run by default
 
 
 class Trial(NamedTuple):
@@ -51,6 +53,20 @@ def _on_domain(
     return (scalar_values(f, points) / n).sum() * region.volume
 
 
+def _learnt(region: Domain, f: Function, n: int, rng: np.random.Generator, workers: int) -> Any:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", AccuracyWarning)  # the interval is not used
+        found = integrate(
+            partial(scalar_values, f),
+            region,
+            surrogate=True,
+            max_evaluations=max(2, n),
+            rng=rng,
+            workers=workers,
+        )
+    return found.value
+
+
 def _plain(draw: Draw, f: Function, n: int, rng: np.random.Generator, workers: int) -> Any:
     return (scalar_values(f, Sampler(draw, gaps_allowed=True).rows(n, rng)[0]) / n).sum()
 
@@ -71,7 +87,7 @@ def _balanced(source: Any, f: Function, n: int, rng: np.random.Generator, worker
 
 
 def trials(f: Function, where: Any) -> tuple[dict[str, Method], tuple[str, ...]]:
-    """The methods by name, and those of them that can run here."""
+    """The methods by name, and those that run by default."""
     draw, region = as_draw(where), None
     is_frame = draw is None and hasattr(where, "columns")
     try:
@@ -81,11 +97,11 @@ def trials(f: Function, where: Any) -> tuple[dict[str, Method], tuple[str, ...]]
             raise
     if region is not None:
         region.require_volume("d")
-        return {
-            name: partial(_timed, partial(_on_domain, name, region), f) for name in METHODS
-        }, available_methods()
-    draw = draw or (lambda size, rng: tables.take(where, rng.integers(len(where), size=size)))
-    estimates = {"expect": partial(_balanced, where), "monte-carlo": partial(_plain, draw)}
-    return {name: partial(_timed, estimate, f) for name, estimate in estimates.items()}, tuple(
-        estimates
-    )
+        estimates = {name: partial(_on_domain, name, region) for name in METHODS}
+        estimates[SURROGATE] = partial(_learnt, region)
+        usual = available_methods()
+    else:
+        draw = draw or (lambda size, rng: tables.take(where, rng.integers(len(where), size=size)))
+        estimates = {"expect": partial(_balanced, where), "monte-carlo": partial(_plain, draw)}
+        usual = tuple(estimates)
+    return {name: partial(_timed, estimate, f) for name, estimate in estimates.items()}, usual

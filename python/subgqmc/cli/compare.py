@@ -12,6 +12,7 @@ from typing import Any
 from .._arguments import optional_module
 from .._files import replacing
 from ..analysis.methods import METHODS
+from ..analysis.trials import SURROGATE
 from .output import check_output
 
 
@@ -21,7 +22,7 @@ def register(commands: Any, shared: argparse.ArgumentParser) -> None:
     parser.add_argument("function", help="module:function or file.py:function, from (m, d) to (m,)")
     parser.add_argument("-d", type=int, help="dimension (default: the function's attribute d)")
     parser.add_argument("-n", "--sizes", type=int, nargs="+", default=[100, 256, 1000, 4096])
-    parser.add_argument("--methods", nargs="+", choices=METHODS)
+    parser.add_argument("--methods", nargs="+", choices=(*METHODS, SURROGATE))
     parser.add_argument(
         "--repeats", type=int, default=32, help="sets for each figure (default: 32)"
     )

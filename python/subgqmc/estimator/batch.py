@@ -10,6 +10,8 @@ import numpy as np
 from .._arguments import Floats
 from ..data.columns import Column
 
+MOST_TRAINING = 8192  # evaluations that a control learns from; later ones are only corrected
+
 
 @dataclass(frozen=True)
 class Stage:
@@ -53,6 +55,7 @@ class Correction:
     shifts: Floats  # to add to each replicate's mean
     shared_spread: Floats  # of one value, in the error that the replicates have in common
     residual_spread: Floats  # of one value of f, less the controls
+    doubt: str | None = None  # why the shifts are not to be trusted
 
 
 class PoolWatcher:

@@ -25,7 +25,7 @@ _POINTS_IN_A_TASK = 32  # where f takes one at a time
 _TASKS_IN_FLIGHT = 256
 _VALUES_IN_FLIGHT = 2**24
 
-_ADVICE = "f must map points of shape (m, d) to values of shape (m,) or (m, ...)"
+_ADVICE = "must map points of shape (m, d) to values of shape (m,) or (m, ...)"
 _NOT_VECTORISED = "integrate and expect take vectorized=False for a function of one point"
 
 
@@ -72,7 +72,7 @@ def _shown(points: Any, row: int = 0) -> str:
     return str(point.tolist() if isinstance(point, np.ndarray) and point.size <= 100 else point)
 
 
-def _call_on_all(f: Function, points: Any) -> Any:
+def _call_on_all(f: Function, points: Any, name: str) -> Any:
     try:
         return f(tables.copied(points))
     except (TypeError, ValueError, IndexError) as error:
@@ -81,8 +81,8 @@ def _call_on_all(f: Function, points: Any) -> Any:
         except Exception:
             raise error from None  # it fails either way, so the fault is another
         raise TypeError(
-            f"f is not vectorised: it takes the point {_shown(points)}, but on {len(points)} "
-            f"points it raised {error!r}. {_ADVICE}; {_NOT_VECTORISED}"
+            f"{name} is not vectorised: it takes the point {_shown(points)}, but on {len(points)} "
+            f"points it raised {error!r}. {name} {_ADVICE}; {_NOT_VECTORISED}"
         ) from error
 
 
@@ -113,23 +113,23 @@ def first_not_finite(values: NDArray[Any]) -> tuple[int, str] | None:
     return row, "NaN" if np.isnan(values[row]).any() else "infinity"
 
 
-def evaluate(f: Function, points: Any, vectorized: bool = True) -> NDArray[Any]:
+def evaluate(f: Function, points: Any, vectorized: bool = True, name: str = "f") -> NDArray[Any]:
     """Finite float64 or complex128 values, one (or one array) for each point or row."""
-    result = _call_on_all(f, points) if vectorized else list(map(f, tables.each_row(points)))
+    result = _call_on_all(f, points, name) if vectorized else list(map(f, tables.each_row(points)))
     try:
         values = as_numbers(result)
     except ValueError as error:
-        message = f"f must return numbers of one shape, from the point {_shown(points)} on: {error}"
-        raise TypeError(message) from None
+        where = f"from the point {_shown(points)} on"
+        raise TypeError(f"{name} must return numbers of one shape, {where}: {error}") from None
     if values.shape[:1] != (len(points),) or values.size == 0:
         raise ValueError(
-            f"f returned shape {values.shape} for {len(points)} points, the first being "
-            f"{_shown(points)}. {_ADVICE}; if it is not vectorised, {_NOT_VECTORISED}"
+            f"{name} returned shape {values.shape} for {len(points)} points, the first being "
+            f"{_shown(points)}. {name} {_ADVICE}; if it is not vectorised, {_NOT_VECTORISED}"
         )
     if fault := first_not_finite(values):
         row, kind = fault
         raise ValueError(
-            f"f must be finite, but returned {kind} at the point {_shown(points, row)}"
+            f"{name} must be finite, but returned {kind} at the point {_shown(points, row)}"
         )
     return values
 
@@ -186,7 +186,7 @@ class Evaluator:
         pieces = (
             (replicate, batch) for replicate, points in work for batch in batches(points, size)
         )
-        task = partial(evaluate, self.f, vectorized=self.vectorized)
+        task = partial(evaluate, self.f, vectorized=self.vectorized, name=self.name)
         return closing(in_order(task, pieces, self.executor))
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import math
 from concurrent.futures import Executor
 from typing import Any
 
@@ -13,8 +14,10 @@ from .._progress import Progress, reporting
 from ..data import tables
 from ..data.columns import warn_of_identifiers
 from .census import census
+from .controls.control import Control
 from .controls.cross_fit import CrossFit
 from .controls.row_kernel import RowKernel
+from .controls.user_functions import UserFunctions, user_functions
 from .estimate import Estimate
 from .evaluation import Evaluator, Function
 from .goal import Goal
@@ -22,6 +25,7 @@ from .loop import Loop, announced, starting_record
 from .sources.rows import DrawnRows, TableRows
 from .sources.samplers import Sampler, as_draw
 from .sources.source import Source
+from .verdict.outcome import Outcome
 
 _USUAL_SIZE, _USUAL_REPLICATES, _USUAL_DRAWS = 256, 8, 256
 
@@ -35,6 +39,7 @@ def expect(
     draws: int | None = None,
     weights: Any = None,
     column_weights: Any = None,
+    control: Any = None,
     abs_tol: ArrayLike | None = None,
     rel_tol: ArrayLike | None = None,
     confidence: float = 0.95,
@@ -52,7 +57,8 @@ def expect(
 
     Each replicate draws many cheap rows, balances them down with the walk, and evaluates f on the
     few that are left. A regression on the other replicates' values then takes out much of the
-    remaining error. Both steps keep the estimate unbiased.
+    remaining error. Both steps keep the estimate unbiased, so that of a very small probability can
+    be negative.
 
     Parameters
     ----------
@@ -73,6 +79,9 @@ def expect(
         Of a table's rows.
     column_weights : array_like or mapping, optional
         How much each column matters to f; see `split`.
+    control : callable, (callable, mean) or list of these, optional
+        Cheap functions that resemble f; see `integrate`. One without a mean is evaluated on all the
+        draws, or on the whole table.
     abs_tol, rel_tol, confidence, resume, vectorized, batch_size, executor
         See `integrate`. With ``vectorized=False``, a frame's rows come as dictionaries.
     max_evaluations : int, optional
@@ -102,7 +111,13 @@ def expect(
     )
     n = _USUAL_SIZE if n is None else integer("n", n, high=2**24)
     draws = record.draws if draws is None else integer("draws", draws)
-    control = CrossFit([RowKernel(column_weights)])
+    functions = user_functions(control, vectorized, batch_size)
+
+    def outcome_on(sets: Source, pool_ratio: float) -> Outcome:
+        own: list[Control] = [UserFunctions(functions, pool_ratio)] if functions else []
+        cross_fit = CrossFit([*own, RowKernel(column_weights)])
+        loop = Loop(record, sets, evaluator, goal, cross_fit, tries_control=bool(functions))
+        return loop.run(n, "expect", progress)
 
     if draw := as_draw(source):
         if weights is not None:
@@ -111,7 +126,7 @@ def expect(
         drawn = DrawnRows(Sampler(draw, gaps_allowed=False), record.draws, column_weights, threads)
         if resume is not None and not drawn.matches(record.fingerprint, record.seed):
             raise ValueError("resume must be an estimate of expect on the same source")
-        outcome = Loop(record, drawn, evaluator, goal, control).run(n, "expect", progress)
+        outcome = outcome_on(drawn, record.draws)
         record.fingerprint = record.fingerprint or drawn.fingerprint
         return announced(outcome, record)
 
@@ -124,10 +139,11 @@ def expect(
         used = (column for column, _ in table.selection.weighted_columns())
         warn_of_identifiers(used, stacklevel=2)
         sets: Source = table
+        pool_ratio = math.inf
         if draws is not None and n * draws < rows:
             sets = DrawnRows(Sampler(table.draw, gaps_allowed=True), draws, column_weights, threads)
-            sets.most_evaluations, record.draws = rows, draws
-        outcome = Loop(record, sets, evaluator, goal, control).run(n, "expect", progress)
+            sets.most_evaluations, record.draws, pool_ratio = rows, draws, draws
+        outcome = outcome_on(sets, pool_ratio)
         if outcome.is_settled or not goal.has_tolerance or record.evaluations + rows > cap:
             return announced(outcome, record)
     with reporting(progress, "expect") as report:

@@ -7,22 +7,28 @@ verdict turns the means into an interval.
 from __future__ import annotations
 
 import copy
+import itertools
 import warnings
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from .._arguments import AccuracyWarning, Seed, core_seed, integer
 from .._progress import Progress, reporting
-from .batch import PoolWatcher, Stage
+from ..data import tables
+from .batch import Batch, PoolWatcher, Stage
 from .controls.cross_fit import CrossFit
 from .estimate import Estimate
 from .evaluation import Evaluator
 from .goal import Goal
+from .kept import Kept
 from .record import Record
 from .sources.source import Growth, Source
 from .verdict.outcome import Outcome, outcome_of, standing_of
 from .verdict.tally import Tally
+
+_CHECKED_AHEAD = 2**15  # points of a stage that the user's controls are tried on before f is called
+_FITTING_SHARE = 0.25  # of a stage's progress
 
 
 def starting_record(
@@ -68,6 +74,8 @@ class Loop:
     evaluator: Evaluator
     goal: Goal
     control: CrossFit | None = None
+    tries_control: bool = False  # before f costs much, since the control is the user's
+    _doubt: str | None = None
 
     def run(self, n: int, label: str, progress: Progress) -> Outcome:
         """With a tolerance, n is the first size of a set; without one, the points it is to have."""
@@ -83,17 +91,17 @@ class Loop:
 
         with reporting(progress, label) as report:
 
-            def count_done(evaluations: int) -> None:
+            def count_done(evaluations: float) -> None:
                 report(min(1.0, evaluations / expected))
 
             if record.tally is None:
                 self._evaluate(self._stage_for(Growth(source.first_size(n))), count_done)
-            tally, name = record.tally, self.evaluator.name
+            tally = record.tally
             assert tally is not None
             while True:
                 outcome = None
                 if not source.is_provisional:
-                    outcome = outcome_of(tally, goal, volume=source.volume, cap=cap, name=name)
+                    outcome = self._outcome(tally, cap)
                     if outcome.is_settled if goal.has_tolerance else record.evaluations >= expected:
                         break
                 room = (most - record.evaluations) // replicates
@@ -103,7 +111,12 @@ class Loop:
                     break
                 self._evaluate(stage, count_done)
             report(1.0)
-        return outcome or outcome_of(tally, goal, volume=source.volume, cap=cap, name=name)
+        return outcome or self._outcome(tally, cap)
+
+    def _outcome(self, tally: Tally, cap: int) -> Outcome:
+        volume, name = self.source.volume, self.evaluator.name
+        outcome = outcome_of(tally, self.goal, volume=volume, cap=cap, name=name)
+        return replace(outcome, problem=self._doubt, is_settled=True) if self._doubt else outcome
 
     def _stage_for(self, growth: Growth) -> Stage:
         record = self.record
@@ -113,38 +126,75 @@ class Loop:
             )
         return Stage(record.seed, record.part + 1, record.replicates, 0, growth.size)
 
-    def _work(self, stage: Stage) -> Iterator[tuple[int, Any]]:
-        for batch in self.source.batches(stage, self.control or PoolWatcher()):
-            if self.control:
-                self.control.see_set(batch)
-            yield batch.replicate or 0, batch.points
+    def _recall(self, control: CrossFit, tally: Tally, kept: Kept) -> None:
+        """Show a resumed run's control the evaluations that the open part already has."""
+        earlier = Stage(self.record.seed, self.record.part, tally.replicates, 0, tally.size)
+        control.start(earlier)
+        self.source.show_pools(earlier, control)
+        for batch, values in kept.sets():
+            control.see_set(batch)
+            control.see_values(batch.replicate or 0, tally.columns.of(values))
 
-    def _evaluate(self, stage: Stage, count_done: Callable[[int], None]) -> None:
-        record, source, control = self.record, self.source, self.control
-        weight = float(stage.size) ** source.power
-        record.part = stage.part
+    def _begin(self, stage: Stage, weight: float) -> None:
+        record, control = self.record, self.control
         if record.tally and stage.start:
+            if control and record.kept and not control.has_started:
+                self._recall(control, record.tally, record.kept)
             record.tally.extend_part(stage.size, weight)
         elif record.tally:
             record.tally.start_part(stage.size, weight)
+            record.kept = record.kept and Kept.empty(stage.replicates)
+        record.part = stage.part
         if control:
             control.start(stage)
+            self.source.show_pools(stage, control)
 
-        done = record.evaluations
+    def _seen(self, batch: Batch) -> tuple[int, Any]:
+        if self.control:
+            self.control.see_set(batch)
+        if self.record.kept:
+            self.record.kept.add_set(batch)
+        return batch.replicate or 0, batch.points
+
+    def _work(self, stage: Stage) -> Iterator[tuple[int, Any]]:
+        work = map(self._seen, self.source.batches(stage, self.control or PoolWatcher()))
+        if not self.tries_control:
+            return work
+        ahead, count = [], 0
+        while count < _CHECKED_AHEAD and (item := next(work, None)):
+            ahead.append(item)
+            count += len(item[1])
+        # One value of f is enough to show whether its shape suits the control's.
+        replicate, points = ahead[0]
+        ahead[:1] = [(replicate, tables.take(points, rows)) for rows in (slice(1), slice(1, None))]
+        return itertools.chain(ahead, work)
+
+    def _evaluate(self, stage: Stage, count_done: Callable[[float], None]) -> None:
+        record, source, control = self.record, self.source, self.control
+        weight = float(stage.size) ** source.power
+        self._begin(stage, weight)
+        done, added = float(record.evaluations), (stage.size - stage.start) * stage.replicates
+        fitting = _FITTING_SHARE if control else 0
         with source.results(self._work(stage), self.evaluator) as results:
             for replicate, _, values in results:
                 if record.tally is None:
-                    self.goal.check_shape(values.shape[1:])  # before f costs any more
-                    record.tally = Tally.empty(
-                        stage.replicates, values.shape[1:], stage.size, weight
-                    )
+                    shape = values.shape[1:]
+                    self.goal.check_shape(shape)  # before f costs any more
+                    record.tally = Tally.empty(stage.replicates, shape, stage.size, weight)
                 record.tally.add(replicate, source.terms(replicate, values))
                 if control:
+                    control.check_shape(values.shape[1:])
                     control.see_values(replicate, record.tally.columns.of(values))
-                done += len(values)
+                if record.kept:
+                    record.kept.add_values(replicate, values)
+                done += len(values) * (1 - fitting)
                 count_done(done)
         source.finish(stage)
         assert record.tally is not None
         record.tally.settle()
         if control:
-            record.tally.correct(control.correction(lambda share: None))
+            correction = control.correction(
+                lambda share: count_done(done + share * fitting * added)
+            )
+            record.tally.correct(correction)
+            self._doubt = correction.doubt if correction else None

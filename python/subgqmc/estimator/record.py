@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from .kept import Kept
 from .sources.point_sets import PointRule
 from .verdict.columns import Columns
 from .verdict.summary import Summary
@@ -22,10 +23,19 @@ class Record:
     tally: Tally | None = None  # None until f has been evaluated
     point_rule: PointRule = field(default_factory=PointRule)  # of `integrate`
     draws: int | None = None  # of `expect`, where it drew its pools
+    kept: Kept | None = None  # of `integrate` with a surrogate
 
     @property
     def evaluations(self) -> int:
         return self.tally.values.count if self.tally else 0
+
+    def can_extend(self, is_controlled: bool) -> bool:
+        """Whether the open part's sets may grow. A control corrects all their points, or none."""
+        if self.tally is None:
+            return False
+        if self.kept:
+            return self.kept.size == self.tally.size
+        return not (is_controlled or self.tally.open.shifts.any())
 
     def to_plain(self) -> dict[str, Any]:
         """Only built-in types and arrays, so that a pickle names no class that might move."""
@@ -46,4 +56,5 @@ class Record:
             tally["size"],
         )
         fields["point_rule"] = PointRule(**fields["point_rule"])
+        fields["kept"] = fields["kept"] and Kept(**fields["kept"])
         return cls(**fields)

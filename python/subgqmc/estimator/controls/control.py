@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._arguments import Floats
-from ..batch import Batch, PoolWatcher, Stage
+from ..batch import MOST_TRAINING, Batch, PoolWatcher, Stage
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ class Model:
 
     held_out: Floats  # its predictions of the training values, each made without that value
     pool_ratio = np.inf  # the pool's size over a set's, where the mean is not exact
+    weight_bounds = (-np.inf, np.inf)  # on how much of it is subtracted
 
     def __call__(self, inputs: NDArray[Any]) -> Floats:
         """Of shape (rows, columns)."""
@@ -41,6 +42,7 @@ class Model:
 
 class Control(PoolWatcher):
     probes: NDArray[Any] | None = None  # inputs at typical points, where the models are learnt
+    most_training = MOST_TRAINING
 
     def start(self, stage: Stage) -> None:
         """Called before each stage."""
@@ -49,23 +51,31 @@ class Control(PoolWatcher):
         """What its models need to know of these points, a row for each."""
         raise NotImplementedError
 
+    def check_shape(self, shape: tuple[int, ...]) -> None:
+        """Refuse values of f that have this shape, if they do not suit the control."""
+
     def fit(self, training: Training) -> list[Model]:
         """Any number of candidates, which the caller blends."""
         raise NotImplementedError
+
+    def doubt(self, inputs: NDArray[Any], weights: Floats) -> str | None:
+        """A reason not to trust its means. The arrays start with axes of sets and of rows."""
+        return None
 
 
 class PoolMeans:
     """Running means over each replicate's pool."""
 
-    def __init__(self, replicates: int, columns: int) -> None:
-        self._means, self._weights = np.zeros((replicates, columns)), np.zeros((replicates, 1))
+    def __init__(self, replicates: int) -> None:
+        self._means: list[Any] = [0.0] * replicates
+        self._weights = [0.0] * replicates
 
-    def add(self, replicate: int | None, mean: Floats, weight: float) -> None:
+    def add(self, replicate: int | None, mean: NDArray[Any], weight: float) -> None:
         """`replicate` is None for a pool that they all share."""
-        rows = slice(None) if replicate is None else replicate
-        self._weights[rows] += weight
-        share = weight / self._weights[rows]
-        self._means[rows] = (1 - share) * self._means[rows] + share * mean
+        for r in range(len(self._means)) if replicate is None else [replicate]:
+            self._weights[r] += weight
+            share = weight / self._weights[r]
+            self._means[r] = (1 - share) * self._means[r] + share * mean
 
-    def __getitem__(self, replicate: int) -> Floats:
+    def __getitem__(self, replicate: int) -> NDArray[Any]:
         return self._means[replicate]

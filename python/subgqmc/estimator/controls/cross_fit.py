@@ -7,6 +7,7 @@ replicates fall into a few folds, and a fold's g is fitted on all the other fold
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -16,13 +17,14 @@ from numpy.typing import NDArray
 
 from ..._arguments import Floats
 from ...data.columns import Column
-from ..batch import Batch, Correction, PoolWatcher, Stage
-from .blend import blend, block_size
+from ..batch import MOST_TRAINING, Batch, Correction, PoolWatcher, Stage
+from .blend import blend, block_size, caution
 from .control import Control, Model, Training
 
 _FOLDS = 4
 _GROUPS = 6  # that a fit is judged on
-MOST_TRAINING = 8192  # evaluations; later ones are corrected, but not fitted to
+_MOST_NUMBERS = 2**24  # of f's values that are held, where that is more than a control learns from
+_ENOUGH_SETS = 8  # to weigh the models by whole sets' means
 _ROWS_AT_ONCE = 4096
 
 
@@ -44,7 +46,7 @@ def _groups(sets: int, size: int) -> NDArray[np.intp]:
 
 def _mean_over(model: Model, inputs: NDArray[Any], weights: Floats) -> Floats:
     parts = (slice(i, i + _ROWS_AT_ONCE) for i in range(0, len(inputs), _ROWS_AT_ONCE))
-    return sum((weights[rows] / len(inputs)) @ model(inputs[rows]) for rows in parts)
+    return np.sum([(weights[rows] / len(inputs)) @ model(inputs[rows]) for rows in parts], axis=0)
 
 
 class CrossFit(PoolWatcher):
@@ -52,10 +54,10 @@ class CrossFit(PoolWatcher):
 
     def __init__(self, controls: list[Control]) -> None:
         self.controls = controls
-        self._in_sequence = False
+        self.has_started = self._in_sequence = self._is_point_set = False
 
     def start(self, stage: Stage) -> None:
-        self._stage = stage
+        self._stage, self.has_started = stage, True
         if stage.start == 0:
             replicates = range(stage.replicates)
             self._inputs: list[list[list[Any]]] = [[[] for _ in replicates] for _ in self.controls]
@@ -73,75 +75,92 @@ class CrossFit(PoolWatcher):
             control.see_pool(batch, shares)
 
     def see_set(self, batch: Batch) -> None:
-        self._in_sequence = batch.in_sequence
+        self._in_sequence, self._is_point_set = batch.in_sequence, batch.cube is not None
         weights = np.ones(len(batch.points)) if batch.weights is None else batch.weights
         self._weights[batch.replicate or 0].append(weights)
         for control, by_replicate in zip(self.controls, self._inputs, strict=True):
             by_replicate[batch.replicate or 0].append(control.inputs(batch))
 
+    def check_shape(self, shape: tuple[int, ...]) -> None:
+        for control in self.controls:
+            control.check_shape(shape)
+
     def see_values(self, replicate: int, values: Floats) -> None:
-        most = max(1, MOST_TRAINING // self._stage.replicates)
-        room = most - sum(map(len, self._values[replicate]))
+        most = max(MOST_TRAINING, _MOST_NUMBERS // values.shape[1]) // self._stage.replicates
+        room = max(1, most) - sum(map(len, self._values[replicate]))
         if room > 0:
             self._values[replicate].append(values[:room].copy())
 
-    def training_values(self) -> Floats:
+    def _held_values(self) -> Floats:
         """Of shape (replicates, rows, columns). Values from before f turned complex are real."""
         columns = max(part.shape[1] for parts in self._values for part in parts)
-        return np.array(
-            [
-                np.vstack([np.pad(part, ((0, 0), (0, columns - part.shape[1]))) for part in parts])
-                for parts in self._values
-            ]
-        )
+        sets = [
+            np.vstack([np.pad(part, ((0, 0), (0, columns - part.shape[1]))) for part in parts])
+            for parts in self._values
+        ]
+        return np.array([values[: min(map(len, sets))] for values in sets])
+
+    def _training_rows(self, size: int, most_training: int) -> NDArray[np.intp]:
+        """Which of a set's rows to fit to: the start of a sequence, and else an even spread."""
+        count = min(size, max(1, most_training // self._stage.replicates))
+        return np.arange(count) if self._in_sequence else np.arange(count) * size // count
+
+    def _block(self, sets: int, size: int, models: int) -> int:
+        """The number of rows whose mean is one case of the blend's regression."""
+        if self._in_sequence:
+            return block_size(sets, size, models)
+        is_whole = self._is_point_set and size == self._stage.size
+        return size if is_whole and sets >= _ENOUGH_SETS * models else 1
 
     def _fitted(self, inputs: list[NDArray[Any]], values: Floats) -> list[_Term]:
         """`values` and each control's `inputs` start with an axis of sets and one of rows."""
-        sets, size, columns = values.shape
-        left, groups, terms = values.reshape(-1, columns), _groups(sets, size), []
+        (sets, size, columns), terms = values.shape, []
+        left = values.copy()
         for index, (control, known) in enumerate(zip(self.controls, inputs, strict=True)):
-            rows = known.reshape(sets * size, *known.shape[2:])
-            models = control.fit(Training(rows, left, groups))
-            if not models:
+            rows = self._training_rows(size, control.most_training)
+            targets = left[:, rows].reshape(-1, columns)
+            chosen = known[:, rows].reshape(len(targets), *known.shape[2:])
+            if not (models := control.fit(Training(chosen, targets, _groups(sets, len(rows))))):
                 continue
-            block = block_size(sets, size, len(models)) if self._in_sequence else 1
-            for model, weights in zip(models, blend(left, models, sets, block), strict=True):
-                terms.append(_Term(index, model, weights))
-                left = left - weights * model.held_out
+            block = self._block(sets, len(rows), len(models))
+            weights = blend(targets, models, sets, block)
+            explained = sum(w * model.held_out for w, model in zip(weights, models, strict=True))
+            if self._is_point_set and block < len(rows) and sets > 1:
+                factor = caution(targets, targets - explained, sets)
+                weights, explained = factor * weights, factor * explained
+            left[:, rows] -= np.reshape(explained, (sets, -1, columns))
+            terms += [_Term(index, m, w) for m, w in zip(models, weights, strict=True) if w.any()]
         return terms
 
     def correction(self, report: Callable[[float], object]) -> Correction | None:
         """For all the points of the open part. `report` is told the share of the work done."""
-        values = self.training_values()
+        values = self._held_values()
         unit = np.ldexp(0.5, np.frexp(abs(values).max(axis=(0, 1)))[1])  # so that none overflows
         values, (replicates, size, _) = values / unit, values.shape
         inputs = [np.array([np.concatenate(parts) for parts in sets]) for sets in self._inputs]
         weights = np.array([np.concatenate(parts) for parts in self._weights])
-        folds = np.arange(replicates) % _FOLDS
-        shifts, residuals = np.zeros_like(values[:, 0]), values.copy()
+        folds, judged = np.arange(replicates) % _FOLDS, self._training_rows(size, MOST_TRAINING)
+        shifts, residuals = np.zeros_like(values[:, 0]), values[:, judged]
         fits = []
         for fold in range(folds.max() + 1):
             others = folds != fold
             fits.append(self._fitted([x[others, :size] for x in inputs], values[others]))
-            for replicate in np.flatnonzero(folds == fold):
-                for term in fits[-1]:
-                    own = inputs[term.control][replicate]
-                    gap = term.model.mean(replicate) - _mean_over(
-                        term.model, own, weights[replicate]
-                    )
-                    shifts[replicate] += term.weights * gap
-                    residuals[replicate] -= term.weights * term.model(own[:size])
-            residuals[~others] -= np.median(
-                residuals[~others], axis=(0, 1)
-            )  # no model has an offset
+            for replicate, term in itertools.product(np.flatnonzero(~others).tolist(), fits[-1]):
+                own = inputs[term.control][replicate]
+                gap = term.model.mean(replicate) - _mean_over(term.model, own, weights[replicate])
+                shifts[replicate] += term.weights * gap
+                residuals[replicate] -= term.weights * term.model(own[judged])
+            # A model's offset is arbitrary.
+            residuals[~others] -= np.median(residuals[~others], axis=(0, 1))
             report((fold + 1) / (folds.max() + 1))
         if not any(fits):
             return None
-        terms = weights[:, :size, None] * residuals
+        doubts = (c.doubt(x, weights) for c, x in zip(self.controls, inputs, strict=True))
         return Correction(
             shifts * unit,
             shared_spread=self._shared_spread(fits) * unit,
-            residual_spread=terms.std(axis=(0, 1)) * unit,
+            residual_spread=(weights[:, judged, None] * residuals).std(axis=(0, 1)) * unit,
+            doubt=next(filter(None, doubts), None),
         )
 
     def _shared_spread(self, fits: list[list[_Term]]) -> Floats | float:

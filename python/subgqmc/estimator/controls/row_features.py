@@ -74,7 +74,6 @@ class Features:
         kept = sizes > _PRECISION * sizes[-1]
         self._whitening = vectors[:, kept] / np.sqrt(sizes[kept])
         self._slope = 1 / np.sqrt(width)
-        self.size = marks.shape[1] + self._whitening.shape[1]
 
     def encoded(self, columns: Sequence[Column]) -> NDArray[np.float32]:
         """The rows as the other methods take them."""

@@ -73,7 +73,7 @@ class RowKernel(Control):
         if 0 < len(self._used) <= _MOST_COLUMNS:
             size, replicates = self._stage.size, self._stage.replicates
             self._features = Features(self._in_use(columns), size * (replicates - 1), rng)
-            self._pool_means = PoolMeans(replicates, self._features.size)
+            self._pool_means = PoolMeans(replicates)
             self.probes = self._features.encoded(self._in_use(columns))
 
     def _in_use(self, columns: Sequence[Column] | None, rows: slice = slice(None)) -> list[Column]:

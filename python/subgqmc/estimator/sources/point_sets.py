@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._arguments import Floats
 from ...domains import Domain, Mapping, tent
-from ...sampling.pools import WALK_OPTIONS, automatic
+from ...sampling.pools import SOBOL_AXES, WALK_OPTIONS, automatic
 from ..batch import Batch, PoolWatcher, Stage, Standing
 from .cube_sets import Sequences, independent_sets
 from .nudge import EndNudge, Nudge, nudge_error
@@ -20,6 +20,7 @@ _LARGEST_SET = 2**24  # values; past it, a pool that cannot extend gives more se
 _BATCH_VALUES = 2**20
 _BATCHES_MAPPED_AT_ONCE = 16
 _SHOW_STEPS = ("iid", "online", "random-lattice")  # pools whose own randomness does, with no nudge
+_POOL_PARTS = 2**31  # added to a part's number, for the random stream of its pools
 
 _LEAST_TRIAL = 16  # points, from which the spread of f is worth judging
 _NEAR = 5  # times the allowed error, from where one doubling may reach it on a smooth f
@@ -41,7 +42,7 @@ class PointRule:
         return self.is_sequence and self == later
 
 
-def _next_power_of_two(size: int) -> int:
+def next_power_of_two(size: int) -> int:
     """The first power of two that is over one and a half times `size`."""
     return 1 << (size + size // 2).bit_length()
 
@@ -78,6 +79,32 @@ class PointSets(Source):
             self._options.setdefault("dimension_weights", region.dimension_weights)
         self._walk_is_set = any(options.get(name) not in (None, "auto") for name in WALK_OPTIONS)
         self._sequences: Sequences | None = None
+        self._pools: PointSets | None = None
+
+    def add_pools(self, draws: int) -> None:
+        """Give each replicate a second, independent set, about this many times as large."""
+        self._draws = draws
+        self._pools = PointSets(
+            self._region,
+            "sequence" if self._region.d <= SOBOL_AXES else "auto",
+            False,
+            {},
+            prefers_sequence=True,
+            has_tolerance=False,
+            earlier=PointRule(),
+            workers=self._workers,
+        )
+
+    def show_pools(self, stage: Stage, watcher: PoolWatcher) -> None:
+        if self._pools is None:
+            return
+        start, size = (
+            n and next_power_of_two(n * self._draws // 2) for n in (stage.start, stage.size)
+        )
+        if size > start:
+            larger = replace(stage, part=_POOL_PARTS + stage.part, start=start, size=size)
+            for batch in self._pools.batches(larger, watcher):
+                watcher.see_pool(batch, None)
 
     def _rule_for(self, size: int) -> PointRule:
         pool = self._points if isinstance(self._points, str) else None
@@ -89,13 +116,13 @@ class PointSets(Source):
 
     def first_size(self, n: int) -> int:
         if self._has_tolerance and self._rule_for(n).is_sequence and n >= 2 * _LEAST_TRIAL:
-            is_power_of_two = n == _next_power_of_two(n // 2)
+            is_power_of_two = n == next_power_of_two(n // 2)
             self._nudges_next = not is_power_of_two
             return n // 2 if is_power_of_two else n
         return n
 
     def grown(self, size: int, standing: Standing) -> Growth:
-        larger = _next_power_of_two(size)
+        larger = next_power_of_two(size)
         rule = self._rule_for(larger)
         if not rule.is_sequence:
             self._nudges_next = True
@@ -152,4 +179,5 @@ class PointSets(Source):
                 if move:
                     cube = move(cube, replicate, done[replicate] if self.rule.is_sequence else None)
                 done[replicate] += len(cube)
-                yield Batch(replicate, mapping(cube, self._workers))
+                points = mapping(cube, self._workers)
+                yield Batch(replicate, points, cube=cube, in_sequence=self.rule.is_sequence)

@@ -42,6 +42,9 @@ class Source:
         """The stage's points. Those of one replicate come in the order of its set."""
         raise NotImplementedError
 
+    def show_pools(self, stage: Stage, watcher: PoolWatcher) -> None:
+        """Called before `batches`, for the pools that are made apart from the sets."""
+
     def results(self, work: Iterator[tuple[int, Any]], evaluator: Evaluator) -> Results:
         """The values of f at each (replicate, points) of `work`."""
         return evaluator.results(work, self.batch_size)

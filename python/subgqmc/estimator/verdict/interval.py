@@ -20,11 +20,10 @@ from .tally import Tally
 
 _EPSILON = np.finfo(float).eps
 _ROUNDING = 4 * _EPSILON  # the least half-width, in units of the largest value
+_CONTROL_ROUNDING = 32 * _EPSILON  # the least error where a control's mean was computed
 _ONLY_ROUNDING = 1e3 * _EPSILON  # values within this of each other have no tails to judge
 _TAIL_ROOM = 0.7  # of the expected reach; Student's interval holds the rest
-_TAIL_MATTERS = (
-    0.25  # a heavy tail does, once one further value would add this many standard errors
-)
+_TAIL_MATTERS = 0.25  # a heavy tail does, once one more value would add this many standard errors
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,6 @@ class Interval:
     is_heavy: NDArray[np.bool_]
     rests_on_few: NDArray[np.bool_]
     tail_index: Floats
-    plain_error: Floats  # the standard error without the controls
 
 
 def student_factor(replicates: int, confidence: float) -> float:
@@ -47,14 +45,24 @@ def student_factor(replicates: int, confidence: float) -> float:
     return stdtrit(replicates - 1, (1 + confidence) / 2)
 
 
+def standard_errors(tally: Tally) -> tuple[Floats, Floats]:
+    """With the controls and without them, in units of the tally's scale."""
+    whole, scale = tally.whole(), tally.values.scale
+    plain = whole.means / scale
+    with_controls, without = (
+        means.std(axis=0, ddof=1) / tally.replicates**0.5
+        for means in (plain + whole.shifts / scale, plain)
+    )
+    rounding = _CONTROL_ROUNDING * whole.shifts.any(axis=0)
+    return np.hypot(with_controls, np.maximum(whole.shared_error / scale, rounding)), without
+
+
 def interval_of(tally: Tally, confidence: float) -> Interval:
     scale, count = tally.values.scale, tally.replicates
     whole = tally.whole()
     means = whole.means / scale + whole.shifts / scale
-    error = np.hypot(means.std(axis=0, ddof=1) / count**0.5, whole.shared_error / scale)
-    plain_error = (whole.means / scale).std(axis=0, ddof=1) / count**0.5
-    with np.errstate(divide="ignore", invalid="ignore"):
-        gain = np.where(whole.shifts.any(axis=0), plain_error / error, 1)
+    error, plain_error = standard_errors(tally)
+    gain = plain_error / np.where(error > 0, error, 1)
     student = student_factor(count, confidence) * error
     unseen = -np.log1p(-confidence) * tally.point_weight
     low, high = (end / scale for end in tally.values.range)
@@ -77,5 +85,4 @@ def interval_of(tally: Tally, confidence: float) -> Interval:
         is_heavy=is_heavy.any(axis=0) & varies,
         rests_on_few=rests_on_few(tally.values) & varies,
         tail_index=tails.index.max(axis=0),
-        plain_error=plain_error * scale,
     )

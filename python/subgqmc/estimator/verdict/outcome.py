@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..._arguments import Floats
 from ..batch import Standing
 from ..goal import Goal
-from .interval import Interval, interval_of, student_factor
+from .interval import Interval, interval_of, standard_errors, student_factor
 from .tally import Tally
 
 # A component that has not varied may hide a rare event. This many evaluations go to finding one.
@@ -115,3 +115,9 @@ def standing_of(tally: Tally, goal: Goal, volume: float, room: int) -> Standing:
         errors = means.std(axis=0, ddof=1) / spread
         worst = np.nan_to_num(errors / allowed).argmax()
     return Standing(errors[worst], allowed[spread > 0].min(initial=np.inf), room)
+
+
+def control_gain_of(tally: Tally) -> Floats:
+    """For each component of f."""
+    error, plain = (tally.columns.per_component(x, np.hypot) for x in standard_errors(tally))
+    return np.divide(plain, error, out=np.ones_like(error), where=error > 0)

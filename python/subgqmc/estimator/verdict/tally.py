@@ -14,6 +14,7 @@ from .columns import Columns, with_imaginary_parts
 from .summary import Summary
 
 _SUMMARISED_AT_ONCE = 2**13  # numbers; for fewer, the calls into NumPy would take most of the time
+_MOST_SHARED = 2**0.5  # times the error that the replicates show; each fold's g is in that too
 
 
 @dataclass
@@ -102,7 +103,8 @@ class Tally:
         with np.errstate(divide="ignore", invalid="ignore"):
             to_monte_carlo = spread * self.size**0.5 / (correction.residual_spread / scale)
         points = self.size * self.replicates
-        part.shared_error = correction.shared_spread * np.fmin(to_monte_carlo, 1) / points**0.5
+        shared = correction.shared_spread * np.fmin(to_monte_carlo, 1) / points**0.5
+        part.shared_error = np.fmin(shared, _MOST_SHARED * spread / self.replicates**0.5 * scale)
 
     @property
     def _open_share(self) -> float:

@@ -1,0 +1,69 @@
+"""The control that learns f: a few kinds of fit, in the axes of the cube."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..._arguments import Floats
+from ...domains import Domain, Mapping
+from ...sampling import sample
+from ..batch import Batch, Stage
+from .control import Control, Model, Training
+from .fits.axes import axes_of_domain
+from .fits.fit import Fit, Setting
+from .fits.gaussian_process import GaussianProcess
+from .fits.polynomial import LogPolynomial, Polynomial
+
+KINDS = (Polynomial, LogPolynomial, GaussianProcess)
+
+_LEAST_ROWS = 12  # to fit to
+_PROBES = 512
+# A pool is the first of these times the size of a set; or, past the limit, at least the second.
+_POOL_RATIO, _LEAST_POOL_RATIO, _POOL_LIMIT = 128, 8, 2**16
+
+
+def fits_of(
+    setting: Setting, training: Training, kinds: Sequence[type[Fit]] = KINDS
+) -> list[Model]:
+    if not setting.axes or len(training.values) < _LEAST_ROWS:
+        return []
+    if not np.ptp(training.values, axis=0).any():
+        return []
+    fits: list[Fit] = []
+    for kind in kinds:
+        if fit := kind.attempt(setting, training, fits):
+            fits.append(fit)
+    return list(fits)
+
+
+class Surrogate(Control):
+    """Each of `kinds` is tried in turn, and sees how well those before it did."""
+
+    def __init__(self, region: Domain, kinds: Sequence[type[Fit]] = KINDS) -> None:
+        axes = axes_of_domain(Mapping(region), region.d, region.dimension_weights)
+        self._used = [axis.column for axis in axes]
+        self._axes = [replace(axis, column=j) for j, axis in enumerate(axes)]
+        self._kinds = kinds
+
+    def start(self, stage: Stage) -> None:
+        self._seed = [stage.seed, stage.part, stage.size, 2]
+        rng = np.random.default_rng(self._seed)
+        self.probes = rng.uniform(2.0**-53, 1, (_PROBES, len(self._axes)))
+        wanted = max(min(_POOL_RATIO * stage.size, _POOL_LIMIT), _LEAST_POOL_RATIO * stage.size)
+        self._pool_size = 1 << (wanted - 1).bit_length()
+        self._setting = Setting(self._axes, self._pool, self._pool_size / stage.size)
+
+    def _pool(self, replicate: int) -> Floats:
+        rng = np.random.default_rng([*self._seed, 1 + replicate])
+        d = len(self._axes)
+        return sample(self._pool_size, d, pool="sequence", candidates=1, rng=rng, workers=1)
+
+    def inputs(self, batch: Batch) -> Floats:
+        assert batch.cube is not None
+        return batch.cube[:, self._used]
+
+    def fit(self, training: Training) -> list[Model]:
+        return fits_of(self._setting, training, self._kinds)

@@ -1,0 +1,53 @@
+"""The source of `integrate` with a surrogate, where each evaluation is dear."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ...sampling.pools import SOBOL_AXES
+from ..batch import Standing
+from .point_sets import PointRule, PointSets, next_power_of_two
+from .source import Growth
+
+_LEAST_REPLICATES = 6  # Student's factor is 2.6 with six, and rises quickly below
+_STEPS_IN_A_DOUBLING = 4
+
+
+def _power_of_two_within(size: int) -> int:
+    return 1 << max(size, 1).bit_length() - 1
+
+
+def whole_blocks(size: int) -> int:
+    """Rounds down, to a start of the sequence that is a few balanced blocks."""
+    block = max(1, _power_of_two_within(size) // _STEPS_IN_A_DOUBLING)
+    return size // block * block
+
+
+def replicates_for(budget: int) -> int:
+    """As few as will do, from 6 to 11, with sets whose size is a power of two."""
+    return budget // _power_of_two_within(budget // _LEAST_REPLICATES)
+
+
+class CostlySets(PointSets):
+    """They extend one sequence if they can, so that a fit has all the evaluations so far.
+
+    They are nudged at once: the surrogate cancels what that costs on a smooth f.
+    """
+
+    usual_cap = 2**20
+
+    def _rule_for(self, size: int) -> PointRule:
+        rule = super()._rule_for(size)
+        is_free = rule.pool == "auto" and not self._walk_is_set and self._region.d <= SOBOL_AXES
+        return replace(rule, is_sequence=True) if is_free else rule
+
+    def first_size(self, n: int) -> int:
+        return n
+
+    def grown(self, size: int, standing: Standing) -> Growth:
+        larger = next_power_of_two(size)
+        if not self.rule.extends_to(self._rule_for(larger)):
+            fitting = whole_blocks(min(larger, standing.room))
+            return Growth(fitting if 2 * fitting >= size else larger)
+        fitting = whole_blocks(min(larger, size + standing.room))
+        return Growth(fitting if fitting > size else larger, extends=True)
