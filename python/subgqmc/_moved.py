@@ -8,6 +8,12 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 MOVED = {
+    "cli.cells": "files.text_table.cells",
+    "cli.inputs": "files.inputs",
+    "cli.output": "files.output",
+    "cli.raw": "files.raw",
+    "cli.table": "files.table",
+    "cli.text_table": "files.text_table",
     "estimator.control": "estimator.controls.row_kernel",
     "estimator.intervals": "estimator.verdict.interval",
     "estimator.point_sources": "estimator.sources.cube_sets",

@@ -186,7 +186,7 @@ def test_each_guess_is_reported_and_can_be_overridden(content, options, count, n
 
 
 def test_what_shows_only_far_down_a_file_is_read_right(run, monkeypatch, rng):
-    monkeypatch.setattr("subgqmc.cli.text_table.reader._CHUNK_BYTES", 2000)
+    monkeypatch.setattr("subgqmc.files.text_table.reader._CHUNK_BYTES", 2000)
     table = rng.integers(1000, size=(1500, 3)).astype(float)
     cells = [[f"{x:g}" for x in row] for row in table]
     cells[900][0], cells[1200][1], cells[1400][2] = "NA", '"1,234.5"', '"7\n"'

@@ -13,7 +13,7 @@ from .._arguments import optional_module
 from .._files import replacing
 from ..analysis.methods import METHODS
 from ..analysis.trials import SURROGATE
-from .output import check_output
+from ..files.output import check_output
 
 
 def register(commands: Any, shared: argparse.ArgumentParser) -> None:

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from .._progress import reporting
+from ..files.output import check_output, format_of, opened, output_path, write_csv, write_npy
 from ..sampling import METHODS, POOLS, Partition, sample
 from ..sampling.options import Points
-from .output import check_output, format_of, opened, output_path, write_csv, write_npy
 
 _BATCH_BYTES = 2**25
 

@@ -16,10 +16,10 @@ from .._arguments import Floats, Ints, optional_module
 from ..data.columns import warn_of_identifiers
 from ..data.row_arguments import codes_of, row_weights
 from ..data.selection import Selection
+from ..files.inputs import NpyInput, open_table
+from ..files.output import check_output, format_of, opened, output_path, write_csv
+from ..files.table import Table, positions
 from . import balance
-from .inputs import NpyInput, open_table
-from .output import check_output, format_of, opened, output_path, write_csv
-from .table import Table, positions
 
 
 def _column_weight(text: str) -> tuple[str, float]:

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from ..cells import MISSING, is_value
+from .cells import MISSING, is_value
 from .header import is_header
 
 SPACES = " "  # as a delimiter, any run of spaces and tabs

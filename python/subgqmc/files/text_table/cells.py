@@ -13,8 +13,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arguments import Floats, Ints
-from ..data.columns import Column, from_array, labels_column
+from ..._arguments import Floats, Ints
+from ...data.columns import Column, from_array, labels_column
 
 Converter: TypeAlias = Callable[[list[str]], NDArray[Any]]
 

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._arguments import Ints
-from ..cells import Converter, plain_numbers
+from .cells import Converter, plain_numbers
 from .layout import SPACES, Layout, cut
 from .records import Records
 

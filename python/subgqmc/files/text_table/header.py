@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 from enum import Enum, auto
 
-from ..cells import MISSING, is_value, number
+from .cells import MISSING, is_value, number
 
 _JUDGED_COLUMNS, _JUDGED_ROWS = 128, 100
 

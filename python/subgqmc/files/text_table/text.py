@@ -13,9 +13,9 @@ import numpy as np
 
 from ..._arguments import Ints
 from ...data.columns import Column, from_array
-from ..cells import MISSING, Converter, TextColumn, is_value, number, quick_converter
 from ..raw import as_text
 from ..table import Table
+from .cells import MISSING, Converter, TextColumn, is_value, number, quick_converter
 from .layout import SPACES, cut, recognise
 from .reader import Reader
 from .records import Records

@@ -1,0 +1,1 @@
+"""Reading and writing the tables that the commands work on."""
