@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ...sampling.pools import SOBOL_AXES
 from ..batch import Standing
+from .cube_sets import OwnSequences
 from .point_sets import PointRule, PointSets, next_power_of_two
 from .source import Growth
 
@@ -35,6 +36,7 @@ class CostlySets(PointSets):
     """
 
     usual_cap = 2**20
+    sequence_kind = OwnSequences
 
     def _rule_for(self, size: int) -> PointRule:
         rule = super()._rule_for(size)

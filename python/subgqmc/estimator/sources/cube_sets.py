@@ -112,3 +112,21 @@ class Sequences:
             points = self._sequence.draw(begin, min(step, end - begin), self._workers)
             digits = (points * 2.0**53).astype(np.int64)
             yield from ((r, (digits ^ shift) * 2.0**-53) for r, shift in enumerate(self._shifts))
+
+
+class OwnSequences:
+    """An extensible sequence for each replicate, with a new scramble of its own.
+
+    They take longer to make than `Sequences`, but no f meets the same scramble in every set.
+    """
+
+    _SEARCH = 4  # scrambles tried for each axis
+
+    def __init__(self, seed: list[int], d: int, count: int, workers: int, **options: Any) -> None:
+        options["candidates"] = options.get("candidates") or self._SEARCH
+        rng, self._workers = np.random.default_rng([*seed, 1]), workers
+        self._sequences = [Sequence(d, rng, **options) for _ in range(count)]
+
+    def stretches(self, start: int, end: int) -> Iterator[tuple[int, Floats]]:
+        for replicate, sequence in enumerate(self._sequences):
+            yield replicate, sequence.draw(start, end - start, self._workers)

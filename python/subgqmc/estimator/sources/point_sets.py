@@ -12,7 +12,7 @@ from ..._arguments import Floats
 from ...domains import Domain, Mapping, tent
 from ...sampling.pools import SOBOL_AXES, WALK_OPTIONS, automatic
 from ..batch import Batch, PoolWatcher, Stage, Standing
-from .cube_sets import Sequences, independent_sets
+from .cube_sets import OwnSequences, Sequences, independent_sets
 from .nudge import EndNudge, Nudge, nudge_error
 from .source import Growth, Source
 
@@ -55,6 +55,8 @@ class PointSets(Source):
     tolerance is nudged at the first stage that might meet it, and is provisional before.
     """
 
+    sequence_kind: type[Sequences | OwnSequences] = Sequences
+
     def __init__(
         self,
         region: Domain,
@@ -78,7 +80,7 @@ class PointSets(Source):
         if isinstance(points, str) and options.get("method") != "paper":
             self._options.setdefault("dimension_weights", region.dimension_weights)
         self._walk_is_set = any(options.get(name) not in (None, "auto") for name in WALK_OPTIONS)
-        self._sequences: Sequences | None = None
+        self._sequences: Sequences | OwnSequences | None = None
         self._pools: PointSets | None = None
 
     def add_pools(self, draws: int) -> None:
@@ -143,7 +145,7 @@ class PointSets(Source):
         seed, d = [stage.seed, stage.part], self._region.d
         if self.rule.is_sequence:
             if self._sequences is None or stage.start == 0:
-                self._sequences = Sequences(seed, d, stage.replicates, **self._options)
+                self._sequences = self.sequence_kind(seed, d, stage.replicates, **self._options)
             return self._sequences.stretches(stage.start, stage.size)
         rng = np.random.default_rng(seed)
         return enumerate(
