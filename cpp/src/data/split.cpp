@@ -1,5 +1,6 @@
 // split: the whole splitter, on the caller's rows.
 #include <algorithm>
+#include <functional>
 #include <numeric>
 #include <string>
 
@@ -25,59 +26,58 @@ struct Parts {
   }
 };
 
-// How many of each stratum go to each part. With equal parts, a stratum of stand-ins first makes
-// the sizes the same, so that no two parts differ by more than one in any stratum.
-std::vector<Index> stratum_counts(const Labels& strata, Parts& parts, Stream rng, const Job& job) {
-  std::vector<std::size_t> counts = strata.counts;
-  const std::size_t k = parts.sizes.size();
-  if (parts.equal) {
-    parts.sizes.assign(k, std::ranges::max(parts.sizes));
-    counts.push_back(k * parts.sizes[0] - strata.of_row.size());
+// Equal parts are one class, so that no two differ by more than one in any stratum. Otherwise each
+// size is a class. `parts` has its sizes in rising order.
+std::vector<PartClass> classes_of(const Parts& parts, Stream& rng) {
+  std::vector<Index> shuffled = rng.permutation(parts.sizes.size());
+  std::ranges::stable_sort(shuffled, std::greater{}, [&](Index p) { return parts.sizes[p]; });
+  std::vector<PartClass> classes;
+  for (const Index part : shuffled) {
+    const bool is_new = classes.empty() ||
+                        (!parts.equal && parts.sizes[part] != parts.sizes[classes.back().parts[0]]);
+    if (is_new) classes.emplace_back();
+    classes.back().parts.push_back(part);
+    classes.back().rows += parts.sizes[part];
   }
-  std::vector<Index> table = controlled_rounding(counts, parts.sizes, rng, job);
-  for (std::size_t p = 0; parts.equal && p < k; ++p)
-    parts.sizes[p] -= table[strata.counts.size() * k + p];
-  table.resize(strata.counts.size() * k);
-  return table;
+  return classes;
 }
 
-// The splitter's view of those counts.
+// The splitter's view of the strata's counts.
 struct Quotas {
   const Labels& strata;
   std::span<const std::size_t> all;  // the sizes, in the order of the tree
-  std::vector<Index> before;         // [stratum][part + 1]: running sums in that order
+  StratumCounts counts;
 
   double share(Index row, std::span<const std::size_t> sizes, std::size_t left) const {
-    const Index* sums =
-        &before[strata.of_row[row] * (all.size() + 1)] + (sizes.data() - all.data());
-    return product(sums[left] - sums[0]) / product(sums[sizes.size()] - sums[0]);
+    const auto first = static_cast<std::size_t>(sizes.data() - all.data());
+    const auto before = [&](std::size_t p) { return counts.before(strata.of_row[row], first + p); };
+    const Index start = before(0);
+    return product(before(left) - start) / product(before(sizes.size()) - start);
   }
 };
 
 void split_rows(const DataFeatures& features, std::size_t rows, const Labels& strata, Parts parts,
                 double randomness, Stream rng, const Job& job, std::int64_t* labels) {
   const std::size_t k = parts.sizes.size();
-  std::vector<Index> counts;
-  if (strata.counts.size() > 1) counts = stratum_counts(strata, parts, rng.fork(), job);
+  const bool is_stratified = strata.counts.size() > 1;
   // Parts of one size sit together in the tree, where they can swap rows.
   std::vector<Index> order = first_indices(k);
   std::ranges::stable_sort(order, {}, [&](Index p) { return parts.sizes[p]; });
   std::ranges::sort(parts.sizes);
+  // Which of equal parts have one row more is left to chance, since the strata can tell them apart.
+  if (is_stratified && parts.equal) order = rng.permutation(k);
 
   std::vector<Index> items = randomness == 1 ? rng.permutation(rows) : first_indices(rows);
   if (randomness < 1) kd_order(features, std::span(items), 2, job);
   sort_by_stratum(features, items);
   const auto halver = halver_for(features, product(rows, std::clamp(ceil_log2(k), 1, kDataDepth)),
                                  kSplitBudget, randomness);
-  if (counts.empty()) {
-    split_items(halver, std::span(items), parts.sizes, rng.fork(), job);
-  } else {
-    Quotas quotas{strata, parts.sizes, {}};
-    for (std::size_t s = 0; s < strata.counts.size(); ++s) {
-      quotas.before.push_back(0);
-      for (const Index p : order) quotas.before.push_back(quotas.before.back() + counts[s * k + p]);
-    }
+  if (is_stratified) {
+    const std::vector<PartClass> classes = classes_of(parts, rng);
+    const Quotas quotas{strata, parts.sizes, {strata.counts, classes, rng.fork(), job}};
     split_items(halver, std::span(items), parts.sizes, rng.fork(), job, quotas);
+  } else {
+    split_items(halver, std::span(items), parts.sizes, rng.fork(), job);
   }
   auto item = items.begin();
   for (std::size_t p = 0; p < k; ++p) {

@@ -11,6 +11,7 @@
 namespace subgqmc {
 namespace {
 
+// Cox's controlled rounding of the table [stratum][part] of counts[stratum] sizes[part] / total.
 // The entries that are not yet whole are the edges of a graph on strata and parts. The margins are
 // whole, so no vertex has exactly one such edge, and a path always goes on to close a cycle. Adding
 // and subtracting alternately around it keeps the margins, and makes one more entry whole.
@@ -117,13 +118,41 @@ Labels::Labels(const std::int64_t* given, std::size_t rows, const Job& job) {
   }
 }
 
-std::vector<Index> controlled_rounding(std::span<const std::size_t> counts,
-                                       std::span<const std::size_t> sizes, Stream rng,
-                                       const Job& job) {
-  require_memory(product(counts.size(), sizes.size() + 2, 32),
-                 "splitting " + std::to_string(counts.size()) + " strata " +
-                     std::to_string(sizes.size()) + " ways");
-  return Rounder(counts, sizes).run(rng, job);
+// Rounding settles each class's share. Within a class, the strata are dealt round its parts as
+// cards are, each going on from where the last one stopped.
+StratumCounts::StratumCounts(std::span<const std::size_t> counts,
+                             std::span<const PartClass> classes, Stream rng, const Job& job)
+    : entries_(counts.size()) {
+  require_memory(product(counts.size(), classes.size() + 4, 32),
+                 "splitting " + std::to_string(counts.size()) + " strata into parts of " +
+                     std::to_string(classes.size()) + " sizes");
+  std::vector<std::size_t> class_rows(classes.size());
+  std::ranges::transform(classes, class_rows.begin(), &PartClass::rows);
+  const std::vector<Index> shares = Rounder(counts, class_rows).run(rng, job);
+
+  std::vector<std::size_t> dealt(classes.size());
+  std::size_t steps = 0;
+  for (const Index stratum : rng.permutation(counts.size())) {
+    if (++steps % 4096 == 0) job.poll();
+    std::vector<Entry>& entries = entries_[stratum];
+    for (std::size_t c = 0; c < classes.size(); ++c) {
+      const std::size_t share = shares[stratum * classes.size() + c];
+      const std::size_t parts = classes[c].parts.size();
+      for (std::size_t i = 0; i < std::min(share, parts); ++i) {
+        const std::size_t rows = share / parts + (i < share % parts ? 1 : 0);
+        entries.push_back({classes[c].parts[(dealt[c] + i) % parts], static_cast<Index>(rows)});
+      }
+      dealt[c] += share;
+    }
+    std::ranges::sort(entries, {}, &Entry::part);
+    for (std::size_t i = 1; i < entries.size(); ++i) entries[i].rows += entries[i - 1].rows;
+  }
+}
+
+Index StratumCounts::before(std::size_t stratum, std::size_t part) const {
+  const std::vector<Entry>& entries = entries_[stratum];
+  const auto end = std::ranges::lower_bound(entries, static_cast<Index>(part), {}, &Entry::part);
+  return end == entries.begin() ? 0 : std::prev(end)->rows;
 }
 
 // A stratum whose sum has the fraction t goes up by 1 - t or down by t. A row can take at most

@@ -19,11 +19,31 @@ struct Labels {
   std::vector<std::size_t> counts;
 };
 
-// The table [stratum][part] of counts[stratum] sizes[part] / total, with each entry rounded up or
-// down at random so that its mean and both margins are kept (Cox's controlled rounding).
-std::vector<Index> controlled_rounding(std::span<const std::size_t> counts,
-                                       std::span<const std::size_t> sizes, Stream rng,
-                                       const Job& job);
+// Parts that take the strata alike: their sizes are equal, or differ by one, the larger first.
+struct PartClass {
+  std::vector<Index> parts;
+  std::size_t rows = 0;  // of them all
+};
+
+// How many rows of each stratum go to each part: its share, rounded up or down at random so that
+// its mean is kept, and so are the sizes of strata and parts. Only the counts that are not zero are
+// held, so many strata in many parts take time and memory in proportion to the rows.
+class StratumCounts {
+ public:
+  StratumCounts(std::span<const std::size_t> counts, std::span<const PartClass> classes, Stream rng,
+                const Job& job);
+
+  // The stratum's rows in all the parts that are numbered below `part`.
+  Index before(std::size_t stratum, std::size_t part) const;
+
+ private:
+  struct Entry {
+    Index part;
+    Index rows;  // of the stratum, up to and with this part
+  };
+
+  std::vector<std::vector<Entry>> entries_;  // of each stratum, in order of part
+};
 
 // Changes probabilities at random so that each stratum's sum to a whole number. Each one's mean is
 // kept, and so is their total, which must be whole.
