@@ -80,6 +80,14 @@ class BalancedKFold:
         """The number of folds."""
         return self.n_splits
 
+    def get_metadata_routing(self) -> Any:
+        """Asks for `groups`, where scikit-learn's metadata routing is on."""
+        from sklearn.utils.metadata_routing import MetadataRequest
+
+        request = MetadataRequest(owner=type(self).__name__)
+        request.split.add_request(param="groups", alias=True)
+        return request
+
     def split(self, X: Any, y: Any = None, groups: Any = None) -> Iterator[tuple[Ints, Ints]]:
         """Yield the training and test positions of each fold."""
         try:
