@@ -270,6 +270,19 @@ def test_dask_with_uneven_partitions(cluster, frame, rng):
     assert frame.flag.iloc[rows].mean() == pytest.approx(frame.flag.mean(), abs=0.02)
 
 
+def test_folds_get_their_groups_by_metadata_routing(rng):
+    sklearn = pytest.importorskip("sklearn")
+    from sklearn.linear_model import Ridge
+    from sklearn.model_selection import cross_validate
+
+    X, groups = rng.normal(size=(60, 2)), np.arange(60) // 4
+    options = {"cv": sq.BalancedKFold(3, rng=0), "params": {"groups": groups}}
+    with sklearn.config_context(enable_metadata_routing=True):
+        folds = cross_validate(Ridge(), X, X[:, 0], return_indices=True, **options)["indices"]
+    for train, test in zip(folds["train"], folds["test"], strict=True):
+        assert not set(groups[train]) & set(groups[test])
+
+
 def test_cross_validation(rng):
     selection = pytest.importorskip("sklearn.model_selection")
     from sklearn.linear_model import LogisticRegression
@@ -343,6 +356,13 @@ def test_strata_are_exact_and_unbiased(k, rng):
         assert_frequencies(labels == part, np.full(30, share))
         for rows in [strata == name for name in "abcdef"] + [np.full(30, True)]:
             assert (abs((labels[:, rows] == part).sum(axis=1) - share * rows.sum()) < 1).all()
+
+
+def test_many_small_strata_spread_over_many_parts(rng):
+    strata = np.arange(3001) // 7
+    labels = sq.split(rng.normal(size=(3001, 2)), 300, strata=strata, rng=0)
+    assert set(np.bincount(labels)) == {10, 11}
+    assert len(set(zip(strata, labels, strict=True))) == 3001  # no part has two of a stratum
 
 
 @pytest.mark.parametrize("weighted", [False, True])
@@ -420,6 +440,7 @@ def test_dask_with_weights(rng):
         (da.from_array(x, 2500), da.exp(da.from_array(x, 1000))),
         (lazy, lazy["to_delayed"]),
         (lazy, frame["to_delayed"][::-1]),
+        (lazy, lazy["to_delayed"].repartition(divisions=[0, 10, 5999])),
         (lazy, np.exp(x)),
     ]:
         kept = sq.thin(data, 60, weights=weights, rng=0)

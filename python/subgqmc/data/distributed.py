@@ -42,6 +42,11 @@ def _partitions(data: Any) -> list[Any]:
     return list((data.rechunk({1: -1}) if data.ndim == 2 else data).to_delayed().ravel())
 
 
+def _between(series: Any, first: Any, last: Any) -> Any:
+    """The part of a series that has these labels of its index and all between, as one task."""
+    return series.loc[first:last].repartition(npartitions=1).to_delayed()[0]
+
+
 def _weights_beside(data: Any, weights: Any, dask: Any) -> list[Any]:
     """The weights of each partition."""
     partitions = _partitions(data)
@@ -49,6 +54,11 @@ def _weights_beside(data: Any, weights: Any, dask: Any) -> list[Any]:
         return [None] * len(partitions)
     if not _is_array(data) and is_pandas(weights):  # each partition finds its own by the index
         return [dask.delayed(weights)] * len(partitions)
+    if not _is_array(data) and is_dask(weights) and not _is_array(weights):
+        # A series goes by its index too, so it must be cut where the frame is.
+        is_cut_elsewhere = weights.divisions != data.divisions
+        if is_cut_elsewhere and data.known_divisions and weights.known_divisions:
+            return [_between(weights, *ends) for ends in itertools.pairwise(data.divisions)]
     if is_dask(weights):
         sizes = [
             x.chunks[0] if _is_array(x) else (np.nan,) * x.npartitions for x in (data, weights)
