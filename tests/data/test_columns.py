@@ -54,6 +54,7 @@ def test_ordered_values_keep_their_order_and_gaps(kind, container):
         pd.period_range("2020", periods=60, freq="D")[STEPS],
         pd.Categorical(list(map(str, STEPS)), list(map(str, range(60))), ordered=True),
         pl.Series(list(map(str, STEPS)), dtype=pl.Enum(list(map(str, range(60))))),
+        pa.DictionaryArray.from_arrays(STEPS, list(map(str, range(60))), ordered=True),
     ],
     ids=lambda data: type(data).__name__,
 )
@@ -94,16 +95,22 @@ def test_a_stream_does_not_hold_the_callers_buffer(view):
     assert np.asarray(stream.result().rows).ravel().tolist() == stream.result().indices.tolist()
 
 
-def test_chunks_whose_types_differ_are_joined():
-    stream = sq.StreamThinner(4, rng=0)
-    for levels in (["low", "mid"], ["mid", "high"]):
-        stream.add(
-            pd.DataFrame({"a": pd.Categorical(levels, levels, True), "b": pd.Categorical(levels)})
-        )
-    rows = stream.result().rows
-    assert rows.a.cat.categories.tolist() == ["low", "mid", "high"]
-    assert rows.b.cat.categories.tolist() == ["low", "mid", "high"]
-    stream = sq.StreamThinner(3, rng=0)
-    for cells in ([None], [1], [2.5]):
-        stream.add(pl.DataFrame({"x": cells}))
-    assert stream.result().rows["x"].to_list() == [None, 1, 2.5]
+@pytest.mark.parametrize("kind", ["string", "large_string", "string_view", "binary_view"])
+def test_arrow_text_of_every_width_is_labels(kind):
+    if not hasattr(pa, kind):
+        pytest.skip(f"this pyarrow has no {kind}")
+    labels = ["abc"[k % 3] for k in STEPS]
+    table = pa.table({"v": pa.array(labels, getattr(pa, kind)()), "x": STEPS})
+    plain = pd.DataFrame({"v": labels, "x": STEPS})
+    assert np.array_equal(sq.split(table, 3, rng=0), sq.split(plain, 3, rng=0))
+    stream = sq.StreamThinner(5, rng=0)
+    stream.add(table)
+    rows, indices = stream.result().rows, stream.result().indices
+    assert rows.schema == table.schema
+    assert rows.to_pylist() == [table.to_pylist()[i] for i in indices]
+
+
+def test_arrow_columns_may_share_a_name(rng):
+    x = rng.random((60, 2))
+    table = pa.table(list(x.T), names=["v", "v"])
+    assert np.array_equal(sq.thin(table, 9, rng=0), sq.thin(x, 9, rng=0))

@@ -16,7 +16,8 @@ from numpy.typing import NDArray
 
 from .._arguments import AccuracyWarning
 from .._core import MAX_DIMENSION, MAX_ROWS
-from .tables import as_table, is_pandas, narwhals, wrapped
+from .categories import arrow_order
+from .tables import as_table, is_arrow, is_pandas, narwhals, wrapped
 
 _SECONDS: dict[str, Fraction | int] = {
     **{"Y": 31556952, "M": 2629746, "W": 604800, "D": 86400, "h": 3600, "m": 60, "generic": 1},
@@ -198,6 +199,15 @@ def _from_series(name: object, series: Any) -> Column:
     return column.spread_over(missing)
 
 
+def _from_arrow(name: object, column: Any) -> Column:
+    if getattr(column.type, "ordered", False):
+        places = {level: place for place, level in enumerate(arrow_order(column))}
+        return Column(name, np.array(list(map(places.get, column.to_pylist())), dtype=float))
+    if "_view" in str(column.type):  # Arrow has few operations on these
+        return labels_column(name, column.to_pylist())
+    return _from_series(name, wrapped(column))
+
+
 def as_columns(data: Any) -> list[Column]:
     table = as_table(data)
     shape = (len(table), len(table.dtype.names)) if len(table.shape) == 1 else table.shape
@@ -211,6 +221,8 @@ def as_columns(data: Any) -> list[Column]:
             else _from_series(name, wrapped(series.rename(None)))
             for name, series in table.items()
         ]
+    if is_arrow(table):
+        return list(map(_from_arrow, table.column_names, table.columns))
     if not isinstance(table, np.ndarray):
         return [_from_series(series.name, series) for series in wrapped(table).iter_columns()]
     if table.dtype.names:

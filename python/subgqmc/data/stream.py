@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import copy
+import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from .._arguments import Floats, Ints, Seed, core_seed, integer, thread_count
 from . import tables
 from .columns import as_columns, refuse_infinity, warn_of_identifiers
+from .joining import as_array, joined, types_of
 from .row_arguments import row_weights
 from .selection import Selection, checked_randomness
 
@@ -44,9 +46,24 @@ class _Waiting:
 def _joined(parts: Sequence[_Waiting]) -> _Waiting:
     return _Waiting(
         np.concatenate([part.indices for part in parts]),
-        tables.joined([part.rows for part in parts]),
+        joined([part.rows for part in parts]),
         np.concatenate([part.weights for part in parts]),
     )
+
+
+def _names(layout: object) -> list[str] | None:
+    """The columns, if this is the layout of a frame that is not pandas'."""
+    return layout[-1] if isinstance(layout, tuple) and isinstance(layout[-1], list) else None
+
+
+def _array_layout(layout: object, levels: dict[int, _Waiting]) -> object:
+    """Chunks of different libraries, pandas aside, are joined by position as arrays."""
+    first = next(iter(levels.values()), None)
+    return tables.layout(np.asarray(first.rows)) if first and _names(layout) else layout
+
+
+def _as_arrays(levels: dict[int, _Waiting]) -> dict[int, _Waiting]:
+    return {level: replace(part, rows=as_array(part.rows)) for level, part in levels.items()}
 
 
 class StreamThinner:
@@ -114,7 +131,8 @@ class StreamThinner:
         """Take the next rows, with the columns of the earlier ones. A vector is one column.
 
         With `weights`, a row is expected n w / sum(w) times in the result, and may repeat. A chunk
-        without them weighs 1 a row.
+        without them weighs 1 a row. Columns whose types differ between chunks are promoted, and
+        refused only if no type holds all their values exactly.
         """
         table = tables.as_table(chunk)
         given = row_weights(weights, table, len(table))
@@ -165,14 +183,25 @@ class StreamThinner:
     def _absorb(
         self, name: str, arrivals: dict[int, _Waiting], count: int, layout: object, seed: int
     ) -> None:
-        if self._layout not in (None, layout):
-            raise ValueError(f"{name} must have the stream's columns, {self._layout}, got {layout}")
         # Work on a copy, so that an error or Ctrl-C leaves the thinner as it was.
         levels, rng = copy.copy(self._levels), np.random.default_rng([self._seed, seed, 1])
+        if self._layout not in (None, layout):
+            if _array_layout(self._layout, levels) != _array_layout(layout, arrivals):
+                wanted = f"the stream's columns, {self._layout}"
+                raise ValueError(f"{name} must have {wanted}, got {layout}")
+            if (names := _names(self._layout)) and _names(layout) not in (None, names):
+                warnings.warn(
+                    f"{name} has the columns {_names(layout)} and the stream {names}, so they are "
+                    "joined by position, as an array",
+                    stacklevel=3,
+                )
+            layout = _array_layout(layout, arrivals)
+            levels, arrivals = _as_arrays(levels), _as_arrays(arrivals)
+        all_rows = [part.rows for part in (*levels.values(), *arrivals.values())]
+        if any(types_of(rows) != types_of(all_rows[0]) for rows in all_rows):
+            joined(all_rows)  # to refuse now what could not be joined later
         for level, part in arrivals.items():
-            self._push(
-                levels, level, _Waiting(part.indices + self.count, part.rows, part.weights), rng
-            )
+            self._push(levels, level, replace(part, indices=part.indices + self.count), rng)
         self._levels, self._layout, self._seed = levels, layout, core_seed(rng)
         self.count += count
 

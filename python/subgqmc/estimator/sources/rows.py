@@ -87,6 +87,8 @@ def _like(model: Any, table: Any) -> Any:
         return table.reshape(len(table), *model.shape[1:])
     if tables.is_pandas(model):
         return table.iloc[:, 0].rename(model.name) if model.ndim == 1 else table
+    if tables.is_arrow(model):
+        return table if hasattr(model, "schema") else table.column(0)
     is_series = isinstance(tables.wrapped(model), tables.narwhals().Series)
     return tables.wrapped(table)[:, 0].to_native() if is_series else table
 
