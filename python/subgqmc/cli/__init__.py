@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Sequence
 
 from .._core import __version__
-from . import compare, demo, sample, subsets
+from . import compare, demo, sample, split, thin
 
 
 def _gap_words_attached(argv: Sequence[str]) -> list[str]:
@@ -37,7 +37,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     shared.add_argument("--seed", type=int, help="for a repeatable result")
     shared.add_argument("--workers", type=int, help="threads (default: all cores)")
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
-    for module in (demo, sample, subsets, compare):
+    for module in (demo, sample, thin, split, compare):
         module.register(commands, shared)
     args = parser.parse_args(_gap_words_attached(sys.argv[1:] if argv is None else argv))
     if args.seed is not None and args.seed < 0:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import argparse
 import io
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -15,7 +14,7 @@ from .._arguments import Ints, optional_module
 from ..data.columns import Column, as_columns, labels_column
 from .output import write_csv
 from .raw import read_bytes
-from .table import Table
+from .table import Hints, Table
 from .text_table import TextInput
 
 _NPY, _PARQUET = b"\x93NUMPY", b"PAR1"
@@ -43,9 +42,7 @@ class NpyInput(Table):
             for j in chosen
         ]
 
-    def write_text(
-        self, file: BinaryIO, rows: Ints, groups: Ints | None, to_terminal: bool
-    ) -> None:
+    def write_text(self, file: BinaryIO, rows: Ints, groups: Ints | None, terminal: bool) -> None:
         fields, picked = self.array.dtype.names, self.array[rows]
         blocks = [picked[name] for name in fields] if fields else [picked]
         header = [*fields, *([] if groups is None else [self.group_name])] if fields else None
@@ -78,9 +75,7 @@ class ParquetInput(Table):
             for j in chosen
         ]
 
-    def write_text(
-        self, file: BinaryIO, rows: Ints, groups: Ints | None, to_terminal: bool
-    ) -> None:
+    def write_text(self, file: BinaryIO, rows: Ints, groups: Ints | None, terminal: bool) -> None:
         names = [*self.names, *([] if groups is None else [self.group_name])]
         for start in range(0, len(rows), 2**16):
             part = slice(start, start + 2**16)
@@ -99,7 +94,7 @@ class ParquetInput(Table):
         return self._table
 
 
-def open_table(path: Path, args: argparse.Namespace) -> Table:
+def open_table(path: Path, hints: Hints) -> Table:
     """The kind of file is told by its content, not its name."""
     if str(path) != "-" and path.is_file():  # a pipe can be read only once
         with path.open("rb") as file:
@@ -112,4 +107,4 @@ def open_table(path: Path, args: argparse.Namespace) -> Table:
         return ParquetInput(raw)
     if path.suffix.lower() in (".npy", ".parquet"):
         raise ValueError(f"this is not a {path.suffix.lower()} file")
-    return TextInput(raw, args)
+    return TextInput(raw, hints)

@@ -159,6 +159,10 @@ def _seconds(cell: str, layout: str | None) -> float | None:
     return moment.replace(tzinfo=moment.tzinfo or timezone.utc).timestamp()
 
 
+def any_fits(cells: Sequence[str], date_format: str) -> bool:
+    return any(_seconds(cell, date_format) is not None for cell in cells)
+
+
 class TextColumn:
     """A column that needs care. Each distinct cell is read once: `cells[codes]` are the rows."""
 

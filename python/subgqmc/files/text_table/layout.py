@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import argparse
 import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
+from ..table import Hints
 from .cells import MISSING, is_value
 from .header import is_header
 
@@ -222,11 +222,11 @@ def _given_delimiter(text: str | None) -> str | None:
     return delimiter
 
 
-def recognise(data: bytes, args: argparse.Namespace) -> Layout:
-    given, lines = _given_delimiter(args.delimiter), _first_lines(data, args.skip or 0)
+def recognise(data: bytes, hints: Hints) -> Layout:
+    given, lines = _given_delimiter(hints.delimiter), _first_lines(data, hints.skip or 0)
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?[\r\n]+', lines[0].text)):  # Excel's
         given, lines = given or declared[1], lines[1:]
-    opening, marks = _preamble(lines) if args.comment is None else (0, args.comment)
+    opening, marks = _preamble(lines) if hints.comment is None else (0, hints.comment)
     delimiter = given or _delimiter(lines[opening:], marks)
     width = _usual_width(_records(lines[opening:], delimiter, marks))[0]
     while opening and [
@@ -236,7 +236,7 @@ def recognise(data: bytes, args: argparse.Namespace) -> Layout:
     records = _records(lines[opening:], delimiter, marks)
     if not any(any(record.cells) for record in records):
         raise ValueError("the file has no rows")
-    titles = _titles(records, width) if args.skip is None else 0
+    titles = _titles(records, width) if hints.skip is None else 0
     if (
         given is None
         and titles
@@ -247,7 +247,7 @@ def recognise(data: bytes, args: argparse.Namespace) -> Layout:
             "columns, or one with a decimal comma; give --delimiter , or --delimiter ';'"
         )
     first, *rows = records[titles:]
-    has_header = args.header
+    has_header = hints.header
     if (
         has_header is None
         and (has_header := is_header(first.cells, [row.cells for row in rows])) is None
@@ -261,7 +261,7 @@ def recognise(data: bytes, args: argparse.Namespace) -> Layout:
     start = first.end
     if not has_header:
         rows, start = [first, *rows], first.start
-        header = _commented_header(above, delimiter, width) if args.header is None else None
+        header = _commented_header(above, delimiter, width) if hints.header is None else None
     elif (
         len(rows) > 2
         and set("".join(rows[0].cells)) <= set("-=")

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import argparse
 import codecs
 import re
 from collections.abc import Collection, Iterable, Sequence
-from datetime import datetime
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -14,8 +12,8 @@ import numpy as np
 from ..._arguments import Ints
 from ...data.columns import Column, from_array
 from ..raw import as_text
-from ..table import Table
-from .cells import MISSING, Converter, TextColumn, is_value, number, quick_converter
+from ..table import Hints, Table
+from .cells import MISSING, Converter, TextColumn, any_fits, is_value, number, quick_converter
 from .layout import SPACES, cut, recognise
 from .reader import Reader
 from .records import Records
@@ -29,10 +27,10 @@ def _listed(lines: Sequence[int], count: int) -> str:
 
 
 class TextInput(Table):
-    def __init__(self, raw: bytes, args: argparse.Namespace) -> None:
-        self._args, self._text = args, as_text(raw, args.encoding)
-        self._missing = MISSING | {word.strip().lower() for word in args.missing or []}
-        self._layout = layout = recognise(self._text.data, args)
+    def __init__(self, raw: bytes, hints: Hints) -> None:
+        self._hints, self._text = hints, as_text(raw, hints.encoding)
+        self._missing = MISSING | {word.strip().lower() for word in hints.missing or []}
+        self._layout = layout = recognise(self._text.data, hints)
         self._records = records = Records(self._text.data, layout)
         self.names, self.index = layout.names, layout.index
         delimiter = {SPACES: "spaces", "\t": "tabs"}.get(layout.delimiter, repr(layout.delimiter))
@@ -57,7 +55,7 @@ class TextInput(Table):
 
     def _settle_empty_rows(self) -> None:
         """A row of bare delimiters is a row, but several at the foot are padding."""
-        records, choice = self._records, self._args.empty_rows
+        records, choice = self._records, self._hints.empty_rows
         empty = records.empty_rows()
         foot = empty[empty == np.arange(len(records) - len(empty), len(records))]
         dropped = (
@@ -74,7 +72,7 @@ class TextInput(Table):
 
     def _settle_totals(self) -> None:
         """A last row called Total is one if it holds a column's sum, or stands under numbers."""
-        records, is_total = self._records, self._args.totals
+        records, is_total = self._records, self._hints.totals
         last = next(cut([records.text(-1)], self._layout.delimiter, strict=False))
         if is_total is None:
             if len(records) < 3 or last[0].strip(" :").lower() not in _TOTALS:
@@ -87,7 +85,7 @@ class TextInput(Table):
                 row for row in self._layout.sample if row.start < records.starts[-1]
             ]
             records.keep(slice(-1))
-        elif self._args.totals is None:
+        elif self._hints.totals is None:
             self.notes.append(f"kept, since it holds no sum: line {records.line(-1)} (--totals)")
 
     def _holds_a_sum(self, last: list[str]) -> bool:
@@ -116,7 +114,7 @@ class TextInput(Table):
         marks = {mark for text in numeric if len(text.readings) == 1 for mark in text.readings}
         if not marks and self._layout.delimiter == ";" and any(text.has(",") for text in numeric):
             marks = {","}
-        return self._args.decimal or (marks.pop() if len(marks) == 1 else None)
+        return self._hints.decimal or (marks.pop() if len(marks) == 1 else None)
 
     def _text_column(self, j: int, cells: Sequence[str], codes: Ints) -> TextColumn:
         return TextColumn(self.names[j], cells, codes, self._records.line, self._missing)
@@ -124,7 +122,7 @@ class TextInput(Table):
     def _finished(self, j: int, values: Any) -> Column | None:
         """None where the column needs a closer look."""
         if values.dtype.kind == "f":
-            for word in self._args.missing or []:
+            for word in self._hints.missing or []:
                 values[values == number(word, ".")] = np.nan
             if np.isinf(values).any():
                 return None
@@ -143,30 +141,20 @@ class TextInput(Table):
             j: quick_converter(list(map(gaps.get, cells, cells)), decimal)
             for j, cells in samples.items()
         }
-        if self._args.date_format:  # which may be any digits, in any order
-            plan |= {
-                j: None
-                for j, cells in samples.items()
-                if any(map(self._fits_date_format, cells[:3]))
-            }
+        if date_format := self._hints.date_format:  # which may be any digits, in any order
+            plan |= {j: None for j, cells in samples.items() if any_fits(cells[:3], date_format)}
         found = self._reader.read(plan)
         done = {j: self._finished(j, x) for j, x in found.items() if not isinstance(x, tuple)}
         if again := [j for j in plan if plan[j] and done.get(j) is None]:
             found |= self._reader.read(dict.fromkeys(again))
         texts = {j: self._text_column(j, *x) for j, x in found.items() if isinstance(x, tuple)}
         decimal = self._decimal([*tasted, *(text for j, text in texts.items() if j not in labels)])
-        if decimal == "," and not self._args.decimal:
+        if decimal == "," and not self._hints.decimal:
             self.notes.append("read with decimal commas (--decimal .)")
         for j, text in texts.items():
-            done[j] = text.labels() if j in labels else text.column(decimal, self._args.date_format)
+            done[j] = text.labels() if j in labels else text.column(decimal, date_format)
         self._read |= {j: column for j, column in done.items() if column}
         return [self._read[j] for j in chosen]
-
-    def _fits_date_format(self, cell: str) -> bool:
-        try:
-            return bool(datetime.strptime(cell, self._args.date_format))
-        except ValueError:
-            return False
 
     def _appended(self, text: bytes, trailing: int, cell: bytes) -> bytes:
         """With the new cell right after the last named column."""
@@ -179,14 +167,12 @@ class TextInput(Table):
             else text + mark * (1 - trailing) + cell
         )
 
-    def write_text(
-        self, file: BinaryIO, rows: Ints, groups: Ints | None, to_terminal: bool
-    ) -> None:
+    def write_text(self, file: BinaryIO, rows: Ints, groups: Ints | None, terminal: bool) -> None:
         """A file keeps the input's encoding and line ends; a terminal gets no UTF-16."""
-        plain = to_terminal and self._text.encoding.startswith("utf")
+        plain = terminal and self._text.encoding.startswith("utf")
         encoder = codecs.getincrementalencoder("utf-8" if plain else self._text.encoding)()
         ending = re.search(rb"\r\n|\n|\r", self._text.data)
-        newline = ending[0] if ending and not to_terminal else b"\n"
+        newline = ending[0] if ending and not terminal else b"\n"
 
         def write(lines: Iterable[bytes]) -> None:
             file.write(encoder.encode(newline.join([*lines, b""]).decode()))
