@@ -18,9 +18,7 @@ def _gap_words_attached(argv: Sequence[str]) -> list[str]:
     words: list[str] = []
     listing = False
     for word in argv:
-        is_gap = listing and re.fullmatch(
-            r"[^-].*|-(inf.*|nan.*|[-\d.]*|[\d.].*)", word, re.IGNORECASE
-        )
+        is_gap = listing and re.fullmatch(r"(?i)[^-].*|-(inf.*|nan.*|[-\d.]*|[\d.].*)", word)
         if is_gap and words[-1] == "--missing":
             words.pop()
         words.append(f"--missing={word}" if is_gap else word)
@@ -29,9 +27,8 @@ def _gap_words_attached(argv: Sequence[str]) -> list[str]:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(
-        prog="subgqmc", description="Balanced, unbiased point sets and data subsets."
-    )
+    summary = "Balanced, unbiased point sets and data subsets."
+    parser = argparse.ArgumentParser(prog="subgqmc", description=summary)
     parser.add_argument("--version", action="version", version=f"subgqmc {__version__}")
     shared = argparse.ArgumentParser(add_help=False)
     shared.add_argument("--seed", type=int, help="for a repeatable result")

@@ -9,21 +9,21 @@ import numpy as np
 from .._arguments import Floats, Ints
 from ..data.columns import Column
 
-_SHOWN = 12
+_SHOWN = 12  # columns
+_BINS, _GAP = 12, 11  # the last bin holds the missing values
 
 
 def _bins(column: Column) -> Ints:
     """Tenths for numbers, or the ten commonest labels and the rest; gaps get a bin of their own."""
     present = ~np.isnan(column.values)
     values = column.values[present]
-    bins = np.full(len(present), 11)
+    bins = np.full(len(present), _GAP)
     if column.levels is not None:
         codes = values.astype(np.int64)
         bins[present] = np.minimum(np.argsort(np.argsort(-np.bincount(codes)))[codes], 10)
     elif len(values):
-        edges = np.quantile(
-            values[:: 1 + len(values) // 2**16], np.arange(1, 10) / 10, method="lower"
-        )
+        sample = values[:: 1 + len(values) // 2**16]
+        edges = np.quantile(sample, np.arange(1, 10) / 10, method="lower")
         bins[present] = np.searchsorted(edges, values)
     return bins
 
@@ -33,12 +33,12 @@ def _share_gaps(
 ) -> tuple[float, float]:
     """The mean square gap between a group's shares and the whole's, and their variance."""
     bins = _bins(column)
-    whole = np.bincount(bins, weights, minlength=12)
-    counts = np.bincount(groups * 12 + bins[rows], minlength=12 * len(sizes)).reshape(-1, 12)
-    shares = np.vstack([whole, counts / sizes[:, None]])
+    whole = np.bincount(bins, weights, minlength=_BINS)
+    counts = np.bincount(groups * _BINS + bins[rows], minlength=_BINS * len(sizes))
+    shares = np.vstack([whole, counts.reshape(-1, _BINS) / sizes[:, None]])
     if column.levels is None:
-        shares[:, :11] = shares[:, :11].cumsum(axis=1)
-    expected, *found = shares[:, np.bincount(bins, minlength=12) > 0]
+        shares[:, :_GAP] = shares[:, :_GAP].cumsum(axis=1)
+    expected, *found = shares[:, np.bincount(bins, minlength=_BINS) > 0]
     return float(np.mean((found - expected) ** 2)), float(np.mean(abs(expected * (1 - expected))))
 
 
@@ -79,14 +79,10 @@ def report(
         ours, random = _share_gaps(column, weights, rows, groups, sizes)
         shares = f"{100 * ours**0.5:>11.2f}{100 * (chance * random) ** 0.5:>9.2f}"
         gaps = int(np.isnan(column.values).sum())
-        lines.append(
-            f"{column.name!s:<22.21}{means}{shares}  {_kind(column)}"
-            + f", {gaps} missing" * (gaps > 0)
-        )
+        missing = f", {gaps} missing" if gaps else ""
+        lines.append(f"{column.name!s:<22.21}{means}{shares}  {_kind(column)}{missing}")
     for kind in ("numbers", "times", "labels"):
         if names := [str(column.name) for column in columns[_SHOWN:] if _kind(column) == kind]:
-            lines.append(
-                f"and {len(names)} more of {kind}: {', '.join(names[:8])}"
-                + ", ..." * (len(names) > 8)
-            )
+            shown = names if len(names) <= 8 else [*names[:8], "..."]
+            lines.append(f"and {len(names)} more of {kind}: {', '.join(shown)}")
     return "\n".join([*lines, "Root mean squares; shares are of labels, or below each tenth."])

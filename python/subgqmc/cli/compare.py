@@ -23,9 +23,7 @@ def register(commands: Any, shared: argparse.ArgumentParser) -> None:
     parser.add_argument("-d", type=int, help="dimension (default: the function's attribute d)")
     parser.add_argument("-n", "--sizes", type=int, nargs="+", default=[100, 256, 1000, 4096])
     parser.add_argument("--methods", nargs="+", choices=(*METHODS, SURROGATE))
-    parser.add_argument(
-        "--repeats", type=int, default=32, help="sets for each figure (default: 32)"
-    )
+    parser.add_argument("--repeats", type=int, default=32, help="sets a figure (default: 32)")
     parser.add_argument("--exact", type=float, help="the integral, if it is known")
     parser.add_argument("--error", type=float, help="the RMSE to recommend a method for")
     parser.add_argument("--csv", type=Path, help="also write the table here")
@@ -61,9 +59,8 @@ def run(args: argparse.Namespace) -> None:
     if args.plot:
         if args.plot.suffix.lower() not in (".png", ".svg", ".pdf"):
             raise ValueError(f"--plot must end in .png, .svg or .pdf, got {args.plot}")
-        figure = optional_module("matplotlib.figure", "plot").Figure(
-            (11, 4.5), layout="constrained"
-        )
+        figures = optional_module("matplotlib.figure", "plot")
+        figure = figures.Figure((11, 4.5), layout="constrained")
     result = compare(
         f,
         args.d,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import math
 import time
 import timeit
 from collections.abc import Callable
@@ -48,17 +49,15 @@ def run(args: argparse.Namespace) -> None:
     def peer(method: str) -> tuple[float, float, int]:
         return measure(lambda: point_sets(method, n, d, _PEER_SETS, rng=rng, workers=args.workers))
 
+    paper = partial(transference, n, d, method="boxes", rng=rng, workers=args.workers)
     rows = {
-        "transference": measure(
-            lambda: transference(n, d, method="boxes", rng=rng, workers=args.workers), _POOLS
-        ),
+        "transference": measure(paper, _POOLS),
         "sample": peer("sample"),
         "Monte Carlo": peer("monte-carlo"),
         "scrambled Sobol'": peer("sobol"),
     }
-    print(
-        f"{f.name} function, d = {d}, n = {n}, integral {f.exact:.10g}; {instruction_set()} kernels"
-    )
+    problem = f"{f.name} function, d = {d}, n = {n}, integral {f.exact:.10g}"
+    print(f"{problem}; {instruction_set()} kernels")
     print(f"{'':<18}{'RMSE':>10}{'gain':>8}{'ms a set':>10}{'sets':>7}")
     for name, (rmse, seconds, count) in rows.items():
         gain = rows["Monte Carlo"][0] / rmse if rmse else np.inf
@@ -67,7 +66,7 @@ def run(args: argparse.Namespace) -> None:
     balanced, plain = _normals_per_second(n, d, rng, args.workers)
     print(f"Normals per second: a Partition {balanced:.2e}, NumPy's generator {plain:.2e}")
     ours = n / rows["transference"][1]
-    count = 1 << (n * n - 1).bit_length() - 1 if n > 1 else 1
+    count = 2 ** math.floor(math.log2(n * n))  # as large as a pool, and as Sobol' likes it
     start = time.perf_counter()
     qmc.Sobol(d, rng=rng).random(count)
     stream = count / (time.perf_counter() - start)

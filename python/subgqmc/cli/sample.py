@@ -17,50 +17,38 @@ from ..sampling import METHODS, POOLS, Partition, sample
 from ..sampling.options import Points
 
 _BATCH_BYTES = 2**25
+_GIB = 2**30
 
 
 def register(commands: Any, shared: argparse.ArgumentParser) -> None:
     summary = "write a balanced set of points in the unit cube"
     parser = commands.add_parser("sample", parents=[shared], help=summary, description=summary)
-    parser.add_argument("-n", type=int, required=True, help="points in a set")
-    parser.add_argument("-d", type=int, required=True, help="dimension")
-    parser.add_argument(
-        "--sets", type=int, help="the number of sets; CSV then starts with a set column"
-    )
-    parser.add_argument("--pool", choices=POOLS, default="auto")
-    parser.add_argument(
-        "--partition",
-        action="store_true",
-        help="stream the sets of one pool, as transference makes them",
-    )
-    parser.add_argument("--float32", action="store_true", help="with --partition: single precision")
-    parser.add_argument("--method", choices=METHODS, default="auto")
-    parser.add_argument("--header", action="store_true", help="name the columns of a CSV")
-    parser.add_argument(
-        "-o", "--output", type=output_path, help=".npy or CSV (default: CSV on standard output)"
-    )
+    option = parser.add_argument
+    option("-n", type=int, required=True, help="points in a set")
+    option("-d", type=int, required=True, help="dimension")
+    option("--sets", type=int, help="the number of sets; CSV then starts with a set column")
+    option("--pool", choices=POOLS, default="auto")
+    option("--partition", action="store_true", help="stream the sets that transference makes")
+    option("--float32", action="store_true", help="with --partition: single precision")
+    option("--method", choices=METHODS, default="auto")
+    option("--header", action="store_true", help="name the columns of a CSV")
+    option("-o", "--output", type=output_path, help=".npy or CSV (default: print CSV)")
     parser.set_defaults(run=run)
+
+
+def _options(args: argparse.Namespace) -> dict[str, Any]:
+    return {"sets": args.sets, "method": args.method, "rng": args.seed, "workers": args.workers}
 
 
 def _streamed(args: argparse.Namespace) -> tuple[tuple[int, ...], Iterator[Points]]:
     if args.pool != "auto":
         raise ValueError("--pool must be left out with --partition, whose pool is random points")
     dtype = np.float32 if args.float32 else np.float64
-    partition = Partition(
-        args.n,
-        args.d,
-        sets=args.sets,
-        dtype=dtype,
-        method=args.method,
-        rng=args.seed,
-        workers=args.workers,
-    )
+    partition = Partition(args.n, args.d, dtype=dtype, **_options(args))
     size = math.prod(partition.shape) * partition.dtype.itemsize
     is_file = args.output and (args.output.is_file() or not args.output.exists())
     if is_file and size > (free := shutil.disk_usage(args.output.parent).free):
-        raise ValueError(
-            f"the output needs {size / 2**30:.4g} GiB, and {free / 2**30:.4g} GiB is free"
-        )
+        raise ValueError(f"the output needs {size / _GIB:.4g} GiB; {free / _GIB:.4g} GiB is free")
 
     def batches() -> Iterator[Points]:
         with reporting(sys.stderr.isatty(), "sample") as report:
@@ -75,16 +63,7 @@ def _streamed(args: argparse.Namespace) -> tuple[tuple[int, ...], Iterator[Point
 def _whole(args: argparse.Namespace) -> tuple[tuple[int, ...], Iterator[Points]]:
     if args.float32:
         raise ValueError("--float32 must come with --partition")
-    points = sample(
-        args.n,
-        args.d,
-        sets=args.sets,
-        pool=args.pool,
-        method=args.method,
-        rng=args.seed,
-        workers=args.workers,
-        progress=sys.stderr.isatty(),
-    )
+    points = sample(args.n, args.d, pool=args.pool, progress=sys.stderr.isatty(), **_options(args))
     return points.shape, iter([points])
 
 
@@ -95,17 +74,12 @@ def run(args: argparse.Namespace) -> None:
     shape, parts = _streamed(args) if args.partition else _whole(args)
     with opened(args.output) as file:
         if format_of(args.output) == "npy":
-            return write_npy(file, shape, parts)
-        header, first = ["set"] * (len(shape) == 3) + [f"x{axis}" for axis in range(args.d)], 0
+            write_npy(file, shape, parts)
+            return
+        has_sets, first = len(shape) == 3, 0
+        names = (["set"] if has_sets else []) + [f"x{axis}" for axis in range(args.d)]
         for part in parts:
-            numbers = (
-                [np.arange(first, first + len(part)).repeat(args.n)] if len(shape) == 3 else []
-            )
-            write_csv(
-                file,
-                *numbers,
-                part.reshape(-1, args.d),
-                header=header if args.header and not first else None,
-            )
+            numbers = [np.arange(first, first + len(part)).repeat(args.n)] if has_sets else []
+            header = names if args.header and first == 0 else None
+            write_csv(file, *numbers, part.reshape(-1, args.d), header=header)
             first += len(part)
-    return None

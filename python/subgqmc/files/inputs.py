@@ -9,10 +9,12 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._arguments import Ints, optional_module
+from ..data import tables
 from ..data.columns import Column, as_columns, labels_column
-from .output import write_csv
+from .output import ROWS_AT_ONCE
 from .raw import read_bytes
 from .table import Hints, Table
 from .text_table import TextInput
@@ -45,21 +47,22 @@ class NpyInput(Table):
     def write_text(self, file: BinaryIO, rows: Ints, groups: Ints | None, terminal: bool) -> None:
         fields, picked = self.array.dtype.names, self.array[rows]
         blocks = [picked[name] for name in fields] if fields else [picked]
-        header = [*fields, *([] if groups is None else [self.group_name])] if fields else None
-        write_csv(file, *blocks, *([] if groups is None else [groups]), header=header)
+        self._write_blocks(file, blocks, groups, has_header=bool(fields))
 
     def to_arrow(self, arrow: Any) -> Any:
-        native = (
-            x.astype(x.dtype.newbyteorder("=")) for x in map(self._values, range(len(self.names)))
-        )
-        return arrow.table(list(map(arrow.array, native)), names=self.names)
+        columns = map(self._values, range(len(self.names)))
+        return arrow.table([x.astype(x.dtype.newbyteorder("=")) for x in columns], self.names)
+
+
+def _as_objects(column: Any) -> NDArray[Any]:
+    cells = (x.decode(errors="replace") if isinstance(x, bytes) else x for x in column.to_pylist())
+    return np.fromiter(cells, object)
 
 
 class ParquetInput(Table):
     def __init__(self, raw: bytes) -> None:
-        arrow, parquet = (
-            optional_module(name, "parquet") for name in ("pyarrow", "pyarrow.parquet")
-        )
+        arrow = optional_module("pyarrow", "parquet")
+        parquet = optional_module("pyarrow.parquet", "parquet")
         try:
             self._table = parquet.ParquetFile(arrow.BufferReader(raw)).read()
         except (arrow.ArrowException, OSError) as error:
@@ -76,19 +79,10 @@ class ParquetInput(Table):
         ]
 
     def write_text(self, file: BinaryIO, rows: Ints, groups: Ints | None, terminal: bool) -> None:
-        names = [*self.names, *([] if groups is None else [self.group_name])]
-        for start in range(0, len(rows), 2**16):
-            part = slice(start, start + 2**16)
-            blocks = [
-                np.fromiter(column.to_pylist(), object)
-                for column in self._table.take(rows[part]).columns
-            ]
-            write_csv(
-                file,
-                *blocks,
-                *([] if groups is None else [groups[part]]),
-                header=None if start else names,
-            )
+        for start in range(0, len(rows), ROWS_AT_ONCE):
+            part = slice(start, start + ROWS_AT_ONCE)
+            blocks = list(map(_as_objects, tables.take(self._table, rows[part]).columns))
+            self._write_blocks(file, blocks, groups if groups is None else groups[part], not start)
 
     def to_arrow(self, arrow: Any) -> Any:
         return self._table

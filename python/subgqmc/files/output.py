@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import csv
 import importlib
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -14,6 +16,7 @@ from numpy.typing import NDArray
 
 from .._files import replacing
 
+ROWS_AT_ONCE = 2**13
 _COMPRESSORS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 
 
@@ -63,24 +66,15 @@ def write_npy(file: BinaryIO, shape: tuple[int, ...], parts: Iterator[NDArray[An
 
 def write_csv(file: BinaryIO, *blocks: NDArray[Any], header: list[str] | None = None) -> None:
     """Write blocks of columns side by side, with numbers that read back exactly."""
-    if header:
-        file.write((",".join(map(_cell, header)) + "\n").encode())
-    for start in range(0, len(blocks[0]), 4096):
-        parts = [block[start : start + 4096] for block in blocks]
-        cells = np.column_stack(
-            [(p.astype(str) if p.dtype.kind in "mM" else p).astype(object) for p in parts]
-        )
-        file.write("".join((",".join(map(_cell, row)) or '""') + "\n" for row in cells).encode())
+    # The writer quotes a cell only for the line breaks of its own ending, so that has both kinds.
+    writer = csv.writer(SimpleNamespace(write=lambda line: file.write(f"{line[:-2]}\n".encode())))
+    writer.writerows([header] if header else [])
+    for start in range(0, len(blocks[0]), ROWS_AT_ONCE):
+        parts = [_cells(block[start : start + ROWS_AT_ONCE]) for block in blocks]
+        writer.writerows(np.column_stack(parts).tolist())
 
 
-def _cell(value: object) -> str:
-    if isinstance(value, float | int):
-        return str(value)
-    text = (
-        ""
-        if value is None
-        else value.decode(errors="replace")
-        if isinstance(value, bytes)
-        else str(value)
-    )
-    return '"' + text.replace('"', '""') + '"' if any(c in text for c in ',"\r\n') else text
+def _cells(block: NDArray[Any]) -> NDArray[Any]:
+    if block.dtype.kind == "S":
+        block = np.char.decode(block, errors="replace")
+    return (block.astype(str) if block.dtype.kind in "mM" else block).astype(object)

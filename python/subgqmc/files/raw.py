@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import io
 import re
 import sys
@@ -14,13 +13,9 @@ from .._arguments import require_memory
 from .output import compressor
 
 _COMPRESSED = {rb"\x1f\x8b": ".gz", rb"BZh[1-9](1AY&SY|\x17rE8P)": ".bz2", rb"\xfd7zXZ\x00": ".xz"}
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32-le",
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF8: "utf-8",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-}
+# The mark of UTF-32 starts with that of UTF-16, so it must be tried first.
+_UNICODE = ("utf-32-le", "utf-32-be", "utf-8", "utf-16-le", "utf-16-be")
+_MARKS = {"\ufeff".encode(encoding): encoding for encoding in _UNICODE}
 _NOT_TEXT = {
     b"PK\x03\x04": "a zip or .xlsx",
     b"\xd0\xcf\x11\xe0": "an .xls",
@@ -79,9 +74,8 @@ def as_text(raw: bytes, encoding: str | None) -> Text:
             loose = raw.decode("utf-8", "replace")
             if guess == "utf-8" and len(re.findall("[\x80-\ufffc]", loose)) > loose.count("\ufffd"):
                 line = raw.count(b"\n", 0, error.start + len(mark)) + 1
-                raise ValueError(
-                    f"line {line} is not UTF-8, as the rest is; mend it, or give --encoding"
-                ) from None
+                advice = "mend it, or give --encoding"
+                raise ValueError(f"line {line} is not UTF-8, as the rest is; {advice}") from None
             continue
         except LookupError:
             raise ValueError(f"--encoding must name a text encoding, got {guess!r}") from None

@@ -10,7 +10,7 @@ from typing import Any, BinaryIO
 from .._arguments import Ints, optional_module
 from ..data import tables
 from ..data.columns import Column
-from .output import format_of, opened
+from .output import format_of, opened, write_csv
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,13 @@ class Table:
                 if groups is not None:
                     taken = taken.append_column(self.group_name, [groups])
                 optional_module("pyarrow.parquet", "parquet").write_table(taken, file)
+
+    def _write_blocks(
+        self, file: BinaryIO, blocks: list[Any], groups: Ints | None, has_header: bool
+    ) -> None:
+        names = self.names if groups is None else [*self.names, self.group_name]
+        blocks = blocks if groups is None else [*blocks, groups]
+        write_csv(file, *blocks, header=names if has_header else None)
 
     @property
     def group_name(self) -> str:

@@ -22,6 +22,7 @@ MISSING = frozenset(
     {"", "na", "n/a", "nan", "-nan", "null", "none", "#n/a", "<na>", "nat", "-", ".", "?", "\\n"}
 )
 
+_JUDGED = 1000  # the cells by which a column that is not all values is judged
 _DECORATION = str.maketrans({"\u2212": "-", **dict.fromkeys("$\u20ac\u00a3\u00a5%")})
 _SPACES = " '\u2019\u00a0\u202f"
 _NUMBER = {
@@ -42,23 +43,10 @@ _DATE_LIKE = re.compile(
 _BARE_EXPONENT = re.compile(r"(?<=\.\d)(\d{3,})([-+]\d{3})$")
 _UTC = (" UTC", " GMT", "+00:00", "Z")
 _DAY_FORMATS = [
-    *(
-        mark.join(order)
-        for mark in "/-."
-        for year in ("%Y", "%y")
-        for order in (("%d", "%m", year), ("%m", "%d", year))
-    ),
-    *(
-        "%Y/%m/%d",
-        "%Y.%m.%d",
-        "%Y-%m-%d",
-        "%d %b %Y",
-        "%d %B %Y",
-        "%d-%b-%Y",
-        "%d-%b-%y",
-        "%b %d, %Y",
-        "%B %d, %Y",
-    ),
+    *(mark.join(("%d", "%m", year)) for mark in "/-." for year in ("%Y", "%y")),
+    *(mark.join(("%m", "%d", year)) for mark in "/-." for year in ("%Y", "%y")),
+    *(mark.join(("%Y", "%m", "%d")) for mark in "/-."),
+    *("%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%d-%b-%y", "%b %d, %Y", "%B %d, %Y"),
 ]
 _DATE_FORMATS = [
     day + clock
@@ -114,9 +102,8 @@ def _iso_times(cells: list[str]) -> NDArray[Any]:
     text = "\0" + "\0".join(cells)
     if re.search(r"\0(?!\d{4}-|nan)", text):  # NumPy would read 17 as a year
         raise ValueError
-    changes = {
-        old: new for old, new in {"nan": "NaT", **dict.fromkeys(_UTC, "")}.items() if old in text
-    }
+    spellings = {"nan": "NaT", **dict.fromkeys(_UTC, "")}
+    changes = {old: new for old, new in spellings.items() if old in text}
     with warnings.catch_warnings():
         warnings.simplefilter("error")  # as it does of an offset from UTC
         try:
@@ -145,15 +132,13 @@ def quick_converter(sample: list[str], decimal: str | None) -> Converter | None:
 def _seconds(cell: str, layout: str | None) -> float | None:
     if not layout and (span := re.fullmatch(r"(-?\d+) days?(?: \+?(\d+):(\d+):([\d.]+))?", cell)):
         return float(np.dot(np.array(span.groups("0"), dtype=float), [86400, 3600, 60, 1]))
+    zoned = re.sub(r"( UTC| GMT|Z)$", "+00:00", cell)
     try:
-        zoned = re.sub(r"( UTC| GMT|Z)$", "+00:00", cell)
-        moment = (
-            datetime.strptime(
-                cell if "%z" in layout.lower() else zoned.removesuffix("+00:00"), layout
-            )
-            if layout
-            else datetime.fromisoformat(zoned)
-        )
+        if layout:
+            text = cell if "%z" in layout.lower() else zoned.removesuffix("+00:00")
+            moment = datetime.strptime(text, layout)
+        else:
+            moment = datetime.fromisoformat(zoned)
     except ValueError:
         return None
     return moment.replace(tzinfo=moment.tzinfo or timezone.utc).timestamp()
@@ -211,9 +196,8 @@ class TextColumn:
         found = [self._read(partial(_seconds, layout=each)) for each in (None, *_DATE_FORMATS)]
         readings = [values for values in found if values is not None]
         if any(not np.array_equal(values, readings[0], equal_nan=True) for values in readings):
-            raise self._refuse(
-                bool, "could have the day or the month first; give --date-format, such as %d/%m/%Y"
-            )
+            advice = "give --date-format, such as %d/%m/%Y"
+            raise self._refuse(bool, f"could have the day or the month first; {advice}")
         return readings[0] if readings else None
 
     def column(self, decimal: str | None, date_format: str | None) -> Column:
@@ -221,10 +205,8 @@ class TextColumn:
         choices = list(self.readings.values())
         if len(choices) == 2 and not np.array_equal(choices[0], choices[1], equal_nan=True):
             if decimal is None and self.has(","):
-                raise self._refuse(
-                    lambda cell: "," in cell,
-                    "could have a decimal or a thousands comma; give --decimal , or --decimal .",
-                )
+                problem = "could have a decimal or a thousands comma; give --decimal , or ."
+                raise self._refuse(lambda cell: "," in cell, problem)
             choices = [self.readings[decimal or "."]]
         if choices:
             if np.isinf(choices[0]).any():
@@ -238,22 +220,20 @@ class TextColumn:
         if (dates := self._dates(date_format)) is not None:
             moments = np.where(np.isnan(dates), np.iinfo(np.int64).min, np.round(dates * 1e6))
             return from_array(self.name, moments.astype(np.int64).view("M8[us]")[self._codes])
-        present = [cell for cell in self.cells if cell]
-        first = [cell for code in self._codes[:1000] if (cell := self.cells[code])] or present[
-            :1000
-        ]
-        if 2 * sum(map(is_value, first)) > len(first):
-            advice = "mend it, or use --missing, --labels, --date-format or --exclude"
-            mark = max(
-                ".,",
-                key=lambda mark: sum(number(cell, mark) is not None for cell in present[:1000]),
-            )
-            if all(map(is_value, present)):
-                raise self._refuse(
-                    lambda cell: number(cell, mark) is None,
-                    f"has a form that cannot be read with the rest; {advice}",
-                )
-            raise self._refuse(
-                lambda cell: not is_value(cell), f"is text among numbers or dates; {advice}"
-            )
+        self._refuse_mostly_values()
         return self.labels()
+
+    def _refuse_mostly_values(self) -> None:
+        """A column of numbers with a misprint must not pass for labels."""
+        present = [cell for cell in self.cells if cell]
+        first = list(filter(None, (self.cells[code] for code in self._codes[:_JUDGED])))
+        first = first or present[:_JUDGED]
+        if 2 * sum(map(is_value, first)) <= len(first):
+            return
+        advice = "mend it, or use --missing, --labels, --date-format, --exclude or --skip"
+        if not all(map(is_value, present)):
+            problem = f"is text among numbers or dates; {advice}"
+            raise self._refuse(lambda cell: not is_value(cell), problem)
+        mark = min(".,", key=lambda mark: [number(x, mark) for x in present[:_JUDGED]].count(None))
+        problem = f"has a form that cannot be read with the rest; {advice}"
+        raise self._refuse(lambda cell: number(cell, mark) is None, problem)

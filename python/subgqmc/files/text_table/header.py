@@ -27,11 +27,10 @@ def _vote(name: str, cells: Sequence[str]) -> tuple[_Vote, bool]:
     """The vote, and whether the column holds values."""
     present = [cell for cell in cells if cell.lower() not in MISSING]
     if 2 * sum(map(is_value, present)) <= len(present):
+        if name and name in cells:
+            return _Vote.DATA, False
         repeats = 2 * len(set(present)) <= len(present)
-        return (
-            _Vote.DATA if name in cells and name else _Vote.ODD if repeats and name else _Vote.NONE,
-            False,
-        )
+        return _Vote.ODD if repeats and name else _Vote.NONE, False
     values, own = [x for x in map(_number, present) if x is not None], _number(name)
     if name.lower() in MISSING:
         return _Vote.NONE, True
@@ -66,15 +65,10 @@ def is_header(
     if _Vote.NAME in votes or sure:
         return _Vote.NAME in votes
     # An unnamed first column with a cell of its own in every row is an index.
-    distinct = len(set(columns[0]) - {""}) == len(rows) > 1 and not any(
-        "." in cell for cell in columns[0]
-    )
-    if (
-        not names[0]
-        and all(names[1:])
-        and distinct
-        and (_counts_up(columns[0]) or _counts_up(names[1:]) or _Vote.DATA not in votes)
-    ):
+    keys = columns[0]
+    are_keys = len(set(keys) - {""}) == len(rows) > 1 and "." not in "".join(keys)
+    is_likely = _counts_up(keys) or _counts_up(names[1:]) or _Vote.DATA not in votes
+    if not names[0] and all(names[1:]) and are_keys and is_likely:
         return True
     if not any(valued):
         return _Vote.DATA not in votes and not (rows == [] and all(map(is_value, names)))
@@ -90,16 +84,12 @@ def is_header(
     text_votes = [vote for vote, is_valued in zip(votes, valued, strict=True) if not is_valued]
     if _Vote.DATA in text_votes or len(set(numeric)) < len(numeric):
         return False
-    odd = numeric and all(
-        vote is _Vote.ODD for vote, name in zip(votes, names, strict=True) if name in numeric
-    )
+    numeric_votes = {vote for vote, name in zip(votes, names, strict=True) if name in numeric}
+    odd = numeric_votes == {_Vote.ODD}
     years = in_order and 1800 <= int(numeric[0]) <= 2200
     if (odd or years) and (text_votes or years) and in_order and _Vote.DATA not in votes:
         return True
     unlike = in_order and _Vote.DATA not in votes and (len(numeric) > 2 or _Vote.ODD in text_votes)
     whole = all(name.isdecimal() for name in numeric)
-    return (
-        None
-        if years or unlike or (odd and (len(numeric) > 2 or (whole and len(names) > 1)))
-        else False
-    )
+    all_odd = odd and (len(numeric) > 2 or (whole and len(names) > 1))
+    return None if years or unlike or all_odd else False

@@ -58,6 +58,11 @@ def is_comment(text: str, delimiter: str, marks: str) -> bool:
     )
 
 
+def _doubt(line: Line, readings: str, options: str) -> ValueError:
+    text = line.text.strip()[:60]
+    return ValueError(f"line {line.number}: {text!r} could be {readings}; give {options}")
+
+
 def _first_lines(data: bytes, skip: int) -> list[Line]:
     """Comments and blank lines do not count towards the bounds."""
     lines, size, count = [], 0, 0
@@ -74,22 +79,19 @@ def _first_lines(data: bytes, skip: int) -> list[Line]:
 def _records(lines: Sequence[Line], delimiter: str, marks: str) -> list[Line]:
     """Every record but the blank lines and the comments."""
     taken: list[Line] = []
+    padding = " \r\n" if delimiter == "\t" else " \t\r\n"
 
     def texts() -> Iterator[str]:
         for line in lines:
-            blank = not line.text.strip(
-                " \t\r\n".replace(delimiter if delimiter != SPACES else "\0", "")
-            )
-            if taken or not (blank or is_comment(line.text, delimiter, marks)):
+            is_blank = set(line.text) <= set(padding)
+            if taken or not (is_blank or is_comment(line.text, delimiter, marks)):
                 taken.append(line)
                 yield line.text
 
     records = []
     for cells in cut(texts(), delimiter, strict=False):
         text = "".join(line.text for line in taken)
-        records.append(
-            Line(taken[0].number, taken[0].start, text, [cell.strip() for cell in cells])
-        )
+        records.append(Line(taken[0].number, taken[0].start, text, list(map(str.strip, cells))))
         taken.clear()
     return records
 
@@ -103,41 +105,28 @@ def _usual_width(records: Sequence[Line]) -> tuple[int, float]:
 def _valued_columns(records: Sequence[Line]) -> list[bool]:
     """Which of the first columns hold only numbers and dates, in the later half of the records."""
     width = _usual_width(records)[0]
-    rows = [
-        record.cells[:64]
-        for record in records[len(records) // 2 :][:40]
-        if len(record.cells) == width
-    ]
-    return [
-        all(cell.lower() in MISSING or is_value(cell) for cell in column)
-        for column in zip(*rows, strict=True)
-    ]
+    later = records[len(records) // 2 :][:40]
+    columns = zip(*(row.cells[:64] for row in later if len(row.cells) == width), strict=True)
+    return [all(cell.lower() in MISSING or is_value(cell) for cell in column) for column in columns]
+
+
+def _heads(records: Sequence[Line]) -> bool:
+    """Whether the first is text over values."""
+    return bool(is_header(records[0].cells, [record.cells for record in records[1:]], sure=True))
 
 
 def _is_spaced(records: list[Line]) -> bool:
     """Whether spaces part columns, rather than the words of one."""
     valued, first = _valued_columns(records), records[0]
-    if (
-        all(
-            is_value(record.text) and re.search("[:a-df-z]", record.text, re.IGNORECASE)
-            for record in records[1:20]
-        )
-        and len(records) > 1
-    ):
+    rows = [record.text for record in records[1:20]]
+    if rows and all(is_value(row) and re.search("[:a-df-z]", row, re.IGNORECASE) for row in rows):
         return False  # dates with times
     if all(valued) or sum(valued) > 1 or '" ' in records[-1].text:
         return True
-    if (
-        len(first.cells) == 1
-        and len(records[1].cells) > 1
-        and not is_header(records[1].cells, [r.cells for r in records[2:]], sure=True)
-    ):
+    if len(first.cells) == 1 and len(records[1].cells) > 1 and not _heads(records[1:]):
         return False
     if not any(valued) and _usual_width(records)[1] == 1:
-        raise ValueError(
-            f"line {first.number}: {first.text.strip()[:60]!r} could be one column or several; "
-            "give --delimiter , or --delimiter space"
-        )
+        raise _doubt(first, "one column or several", "--delimiter , or --delimiter space")
     return any(valued)
 
 
@@ -174,30 +163,22 @@ def _preamble(lines: Sequence[Line]) -> tuple[int, str]:
 def _titles(records: list[Line], width: int) -> int:
     """How many records stand above the table."""
 
-    def heads_table(i: int) -> bool | None:
+    def heads_table(i: int) -> bool:
         cells = records[i].cells
-        wide = len(cells) >= width - 1 and sum(map(bool, cells)) > width // 2
-        return wide and is_header(
-            cells, [record.cells for record in records[i + 1 : i + 50]], sure=True
-        )
+        is_wide = len(cells) >= width - 1 and sum(map(bool, cells)) > width // 2
+        return is_wide and _heads(records[i : i + 50])
 
     for count, record in enumerate(records[: min(len(records) - 1, 50)]):
         filled = [cell for cell in record.cells if cell]
         if filled and is_value(filled[0]):
             return count
         narrow = len(record.cells) not in (width, width - 1) or len(filled) <= max(1, width // 3)
-        row_names = (
-            len(record.cells) == 1
-            and width == 2
-            and record.text.startswith('"')
-            and records[-1].text.startswith('"')
-        )
-        lone_title = len(filled) == 1 and len(record.cells) < width and not row_names
-        later = range(count + 1, min(count + 6, len(records) - 1))
-        replaced = (narrow or len(record.cells) < width) and any(
-            map(heads_table, later if narrow else later[:1])
-        )
-        if not (lone_title or replaced):
+        are_quoted = record.text.startswith('"') and records[-1].text.startswith('"')
+        over_row_names = len(record.cells) == 1 and width == 2 and are_quoted  # as R writes them
+        lone_title = len(filled) == 1 and len(record.cells) < width and not over_row_names
+        reach = 5 if narrow else 1 if len(record.cells) < width else 0
+        later = range(count + 1, len(records) - 1)[:reach]
+        if not (lone_title or any(map(heads_table, later))):
             return count
     return 0
 
@@ -206,10 +187,8 @@ def _commented_header(above: Sequence[Line], delimiter: str, width: int) -> Line
     """The last # or % line with a name for each column."""
     for line in reversed(above):
         if line.text.lstrip().startswith(("#", "%")):
-            cells = [
-                cell.strip()
-                for cell in next(cut([line.text.lstrip("#% \t")], delimiter, False), [])
-            ]
+            cells = next(cut([line.text.lstrip("#% \t")], delimiter, strict=False), [])
+            cells = list(map(str.strip, cells))
             if len(set(cells) - {""}) == len(cells) == width and not any(map(is_value, cells)):
                 return Line(line.number, line.start, line.text, cells)
     return None
@@ -229,33 +208,24 @@ def recognise(data: bytes, hints: Hints) -> Layout:
     opening, marks = _preamble(lines) if hints.comment is None else (0, hints.comment)
     delimiter = given or _delimiter(lines[opening:], marks)
     width = _usual_width(_records(lines[opening:], delimiter, marks))[0]
-    while opening and [
-        len(r.cells) for r in _records(lines[opening - 1 : opening], delimiter, marks)
-    ] == [width]:
+    for line in reversed(lines[:opening]):
+        if [len(record.cells) for record in _records([line], delimiter, marks)] != [width]:
+            break
         opening -= 1  # a header or a row that only starts like a comment
     records = _records(lines[opening:], delimiter, marks)
     if not any(any(record.cells) for record in records):
         raise ValueError("the file has no rows")
     titles = _titles(records, width) if hints.skip is None else 0
-    if (
-        given is None
-        and titles
-        and all(re.fullmatch(r"-?\d+,\d+\s*", r.text) for r in records[titles:])
-    ):
-        raise ValueError(
-            f"line {records[titles].number}: {records[titles].text.strip()!r} could be two "
-            "columns, or one with a decimal comma; give --delimiter , or --delimiter ';'"
-        )
     first, *rows = records[titles:]
+    are_pairs = all(re.fullmatch(r"-?\d+,\d+\s*", record.text) for record in records[titles:])
+    if given is None and titles and are_pairs:
+        advice = "--delimiter , or --delimiter ';'"
+        raise _doubt(first, "two columns, or one with a decimal comma", advice)
     has_header = hints.header
-    if (
-        has_header is None
-        and (has_header := is_header(first.cells, [row.cells for row in rows])) is None
-    ):
-        raise ValueError(
-            f"line {first.number}: {first.text.strip()[:60]!r} could be names or numbers; give "
-            "--header or --no-header"
-        )
+    if has_header is None:
+        has_header = is_header(first.cells, [row.cells for row in rows])
+    if has_header is None:
+        raise _doubt(first, "names or numbers", "--header or --no-header")
     above = [line for line in lines if line.start < first.start and line.text.strip()]
     header: Line | None = first
     start = first.end
@@ -271,11 +241,7 @@ def recognise(data: bytes, hints: Hints) -> Layout:
     names = list(header.cells) if header else [""] * width
     if len(names) == width - 1 and any(any(row.cells[width - 1 : width]) for row in rows):
         names.insert(0, "")  # R leaves its row names unnamed
-    while (
-        len(names) > 1
-        and not names[-1]
-        and not any(any(row.cells[len(names) - 1 :]) for row in rows)
-    ):
+    while names[1:] and not names[-1] and not any(any(r.cells[len(names) - 1 :]) for r in rows):
         names.pop()  # the rows end with a delimiter
     named = (j for j, name in enumerate(names) if name not in ("", f"Unnamed: {j}"))
     index = list(range(next(named, 0)))

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import csv
 from collections.abc import Collection, Iterator
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,7 @@ from .cells import Converter, plain_numbers
 from .layout import SPACES, Layout, cut
 from .records import Records
 
+_Chunk: TypeAlias = dict[int, Any]  # some rows, by column
 _CHUNK_BYTES = 2**21
 _LEAST_CHUNK_ROWS = 128
 
@@ -28,38 +29,25 @@ class Reader:
         spellings = (form for word in missing for form in (word, word.upper(), word.title()))
         self.gaps = dict.fromkeys(spellings, "nan")
         self._usual = max(self._width, len(layout.sample[-1].cells) if layout.sample else 0)
-        self.trailing = np.zeros(
-            len(records), np.int32
-        )  # each row's empty cells past the last name
+        self.trailing = np.zeros(len(records), np.int32)  # each row's cells past the last name
         # NumPy takes a quote only at the very start of a cell.
-        self._padded = (
-            layout.delimiter != SPACES
-            and b'"' in records.data
-            and f'{layout.delimiter} "'.encode() in records.data
-        )
+        has_quotes = layout.delimiter != SPACES and b'"' in records.data
+        self._padded = has_quotes and f'{layout.delimiter} "'.encode() in records.data
 
-    def _by_numpy(
-        self, rows: slice, lines: list[str], kinds: dict[int, str]
-    ) -> dict[int, Any] | None:
-        layout = [(str(j), kinds.get(j, "U1")) for j in range(self._usual)]
+    def _by_numpy(self, rows: slice, lines: list[str], kinds: dict[int, str]) -> _Chunk | None:
+        dtype = [(str(j), kinds.get(j, "U1")) for j in range(self._usual)]
         delimiter = None if self._layout.delimiter == SPACES else self._layout.delimiter
         try:
-            table = np.loadtxt(
-                lines, layout, comments=None, delimiter=delimiter, quotechar='"', ndmin=1
-            )
+            table = np.loadtxt(lines, dtype, None, delimiter, quotechar='"', ndmin=1)
         except ValueError:
             return None
-        if len(table) != len(lines) or any(
-            (table[str(j)] != "").any() for j in range(self._width, self._usual)
-        ):
+        beyond = (table[str(j)] for j in range(self._width, self._usual))
+        if len(table) != len(lines) or any((column != "").any() for column in beyond):
             return None
         self.trailing[rows] = self._usual - self._width
-        return {
-            j: table[str(j)] if kind == "f8" else table[str(j)].tolist()
-            for j, kind in kinds.items()
-        }
+        return {j: table[str(j)] if kinds[j] == "f8" else table[str(j)].tolist() for j in kinds}
 
-    def _by_csv(self, rows: slice, lines: list[str], wanted: Collection[int]) -> dict[int, Any]:
+    def _by_csv(self, rows: slice, lines: list[str], wanted: Collection[int]) -> _Chunk:
         table: list[list[str]] = []
         try:
             table.extend(cut(lines, self._layout.delimiter))
@@ -77,13 +65,12 @@ class Reader:
                     )
                 cells[:] = (cells + [""] * self._width)[: self._width]
         if len(table) != len(lines):
-            raise ValueError(
-                f"line {self._records.line(rows.start)} or a later one has a misplaced quote"
-            )
+            line = self._records.line(rows.start)
+            raise ValueError(f"line {line} or a later one has a misplaced quote")
         columns = list(zip(*table, strict=True))
         return {j: list(columns[j]) for j in wanted}
 
-    def _chunks(self, kinds: dict[int, str]) -> Iterator[tuple[slice, dict[int, Any]]]:
+    def _chunks(self, kinds: dict[int, str]) -> Iterator[tuple[slice, _Chunk]]:
         """Each column as floats, if its kind is "f8" and they all are; or else as its cells."""
         count = len(self._records)
         step = max(_LEAST_CHUNK_ROWS, _CHUNK_BYTES * count // len(self._records.data))
@@ -100,9 +87,7 @@ class Reader:
         without comes as its distinct cells, and each row's place among them."""
         kinds = {j: "f8" if convert is plain_numbers else "O" for j, convert in plan.items()}
         arrays: dict[int, NDArray[Any]] = {}
-        distinct: dict[int, dict[str, int]] = {
-            j: {} for j, convert in plan.items() if convert is None
-        }
+        distinct: dict[int, dict[str, int]] = {j: {} for j in plan if plan[j] is None}
         for rows, chunk in self._chunks(kinds):
             for j, part in chunk.items():
                 if j in distinct:

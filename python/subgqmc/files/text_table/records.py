@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._arguments import Ints
 from .layout import SPACES, Layout, is_comment
@@ -18,9 +19,8 @@ def _places(data: bytes, start: int, wanted: bytes) -> Ints:
     present = [byte for byte in wanted if data.find(byte, start) >= 0]
     for first in range(start, len(data) if present else 0, _BLOCK):
         block = view[first : first + _BLOCK]
-        found.append(
-            first + np.flatnonzero(np.logical_or.reduce([block == byte for byte in present]))
-        )
+        is_wanted = np.logical_or.reduce([block == byte for byte in present])
+        found.append(first + np.flatnonzero(is_wanted))
     return np.concatenate(found)
 
 
@@ -28,9 +28,8 @@ def _record_pattern(delimiter: str) -> re.Pattern[bytes]:
     gap = rb"[ \t]+" if delimiter == SPACES else re.escape(delimiter.encode())
     pad = b"" if delimiter == SPACES else b" *"
     cell = rb'(?:%s"[^"]*(?:""[^"]*)*"%s|(?!%s")(?:(?!%s)[^\r\n])*)' % (pad, pad, pad, gap)
-    return re.compile(
-        rb"%s(?:%s%s)*(?![^\r\n])" % (cell, gap + rb"(?![ \t])" * (delimiter == SPACES), cell)
-    )
+    whole_gap = gap + rb"(?![ \t])" if delimiter == SPACES else gap
+    return re.compile(rb"%s(?:%s%s)*(?![^\r\n])" % (cell, whole_gap, cell))
 
 
 class Records:
@@ -42,9 +41,8 @@ class Records:
         firsts = self._first_bytes()
         suspects = np.flatnonzero(np.isin(firsts, list(layout.comment.encode())))
         comments = np.zeros(len(firsts), bool)
-        comments[suspects] = [
-            is_comment(self.text(i), layout.delimiter, layout.comment) for i in suspects.tolist()
-        ]
+        for row in suspects.tolist():
+            comments[row] = is_comment(self.text(row), layout.delimiter, layout.comment)
         inside = self._join_quoted_lines(comments)
         self.comments = self.starts[comments & ~inside]
         self.keep(~(comments | inside | (firsts < 0)))
@@ -52,16 +50,15 @@ class Records:
     def __len__(self) -> int:
         return len(self.starts)
 
-    def keep(self, rows: slice | np.typing.NDArray[np.bool_]) -> None:
+    def keep(self, rows: slice | NDArray[np.bool_]) -> None:
         self.starts, self.ends = self.starts[rows], self.ends[rows]
 
     def text(self, row: int) -> str:
         return self.data[self.starts[row] : self.ends[row]].decode()
 
     def pieces(self, rows: slice | Ints) -> Iterator[bytes]:
-        return map(
-            self.data.__getitem__, map(slice, self.starts[rows].tolist(), self.ends[rows].tolist())
-        )
+        spans = map(slice, self.starts[rows].tolist(), self.ends[rows].tolist())
+        return map(self.data.__getitem__, spans)
 
     def texts(self, rows: slice) -> list[str]:
         starts, ends = self.starts[rows], self.ends[rows]
@@ -73,10 +70,8 @@ class Records:
         return [piece.decode() for piece in self.pieces(rows)]
 
     def line_at(self, offset: int) -> int:
-        return 1 + sum(
-            sign * self.data.count(end, 0, offset)
-            for sign, end in ((1, b"\n"), (1, b"\r"), (-1, b"\r\n"))
-        )
+        feeds, returns, both = (self.data.count(end, 0, offset) for end in (b"\n", b"\r", b"\r\n"))
+        return 1 + feeds + returns - both
 
     def line(self, row: int) -> int:
         return self.line_at(self.starts[row])
@@ -96,13 +91,9 @@ class Records:
             places[moving] += 1
             moving = moving[places[moving] < self.ends[moving]]
             moving = moving[np.isin(view[places[moving]], indent)]
-        return np.where(
-            places < self.ends, view[np.minimum(places, len(view) - 1)].astype(np.int64), -1
-        )
+        return np.where(places < self.ends, view.take(places, mode="clip").astype(np.int64), -1)
 
-    def _join_quoted_lines(
-        self, comments: np.typing.NDArray[np.bool_]
-    ) -> np.typing.NDArray[np.bool_]:
+    def _join_quoted_lines(self, comments: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """Extends each record that ends inside quotes, and returns the lines that they take in."""
         inside = np.zeros(len(self), bool)
         quotes = _places(self.data, int(self.starts[0]), b'"') if len(self) else np.empty(0)

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..._arguments import Ints
 from ...data.columns import Column, from_array
+from ..output import ROWS_AT_ONCE
 from ..raw import as_text
 from ..table import Hints, Table
 from .cells import MISSING, Converter, TextColumn, any_fits, is_value, number, quick_converter
@@ -23,7 +24,7 @@ _SAMPLE_CELLS = 20_000
 
 
 def _listed(lines: Sequence[int], count: int) -> str:
-    return "line " + ", ".join(map(str, lines[:5])) + ", ..." * (count > 5)
+    return "line " + ", ".join(map(str, lines[:5])) + (", ..." if count > 5 else "")
 
 
 class TextInput(Table):
@@ -34,14 +35,8 @@ class TextInput(Table):
         self._records = records = Records(self._text.data, layout)
         self.names, self.index = layout.names, layout.index
         delimiter = {SPACES: "spaces", "\t": "tabs"}.get(layout.delimiter, repr(layout.delimiter))
-        self.notes = [
-            f"cut at {delimiter} (--delimiter), "
-            + (
-                f"header on line {layout.header.number} (--no-header)"
-                if layout.header
-                else "no header (--header)"
-            )
-        ]
+        header = layout.header and f"header on line {layout.header.number} (--no-header)"
+        self.notes = [f"cut at {delimiter} (--delimiter), {header or 'no header (--header)'}"]
         if skipped := [*layout.skipped, *map(records.line_at, records.comments[:5])]:
             lines = _listed(skipped, len(layout.skipped) + len(records.comments))
             self.notes.append(f"left out as titles or comments: {lines} (--skip, --comment)")
@@ -58,13 +53,10 @@ class TextInput(Table):
         records, choice = self._records, self._hints.empty_rows
         empty = records.empty_rows()
         foot = empty[empty == np.arange(len(records) - len(empty), len(records))]
-        dropped = (
-            empty if choice == "drop" else foot if choice is None and len(foot) > 1 else empty[:0]
-        )
-        for rows, fate, other in (
-            (dropped, "left out", "keep"),
-            (empty[: len(empty) - len(dropped)], "kept", "drop"),
-        ):
+        padding = foot if choice is None and len(foot) > 1 else empty[:0]
+        dropped = empty if choice == "drop" else padding
+        kept = empty[: len(empty) - len(dropped)]
+        for rows, fate, other in ((dropped, "left out", "keep"), (kept, "kept", "drop")):
             if len(rows):
                 lines = _listed(list(map(records.line, rows[:5])), len(rows))
                 self.notes.append(f"{fate} with every cell empty: {lines} (--empty-rows {other})")
@@ -131,16 +123,12 @@ class TextInput(Table):
     def columns(self, chosen: Sequence[int], labels: Collection[int]) -> list[Column]:
         samples = {j: self._sample(j) for j in chosen if j not in labels}
         with_comma = [j for j, cells in samples.items() if "," in "".join(cells)][:32]
-        tasted = [
-            self._text_column(j, samples[j], np.arange(0))
-            for j in {*with_comma, *list(samples)[:32]}
-        ]
+        telling = {*with_comma, *list(samples)[:32]}
+        tasted = [self._text_column(j, samples[j], np.arange(0)) for j in telling]
         decimal, gaps = self._decimal(tasted), self._reader.gaps
         plan: dict[int, Converter | None] = dict.fromkeys(chosen)
-        plan |= {
-            j: quick_converter(list(map(gaps.get, cells, cells)), decimal)
-            for j, cells in samples.items()
-        }
+        for j, cells in samples.items():
+            plan[j] = quick_converter(list(map(gaps.get, cells, cells)), decimal)
         if date_format := self._hints.date_format:  # which may be any digits, in any order
             plan |= {j: None for j, cells in samples.items() if any_fits(cells[:3], date_format)}
         found = self._reader.read(plan)
@@ -161,11 +149,9 @@ class TextInput(Table):
         mark = self._layout.delimiter.encode()
         for _ in range(trailing - 1):
             text = text[: text.rindex(mark)]
-        return (
-            text[: text.rindex(mark) + len(mark)] + cell
-            if trailing > 0
-            else text + mark * (1 - trailing) + cell
-        )
+        if trailing > 0:
+            return text[: text.rindex(mark) + len(mark)] + cell
+        return text + mark * (1 - trailing) + cell
 
     def write_text(self, file: BinaryIO, rows: Ints, groups: Ints | None, terminal: bool) -> None:
         """A file keeps the input's encoding and line ends; a terminal gets no UTF-16."""
@@ -179,44 +165,29 @@ class TextInput(Table):
 
         file.write(b"" if plain else self._text.mark)
         if header := self._layout.header:
-            text, trailing = (
-                header.text.rstrip("\r\n").encode(),
-                max(0, len(header.cells) - len(self.names)),
-            )
-            write(
-                [
-                    text
-                    if groups is None
-                    else self._appended(text, trailing, self.group_name.encode())
-                ]
-            )
-        for start in range(0, len(rows), 2**14):
-            part = slice(start, start + 2**14)
+            text = header.text.rstrip("\r\n").encode()
+            trailing, name = max(0, len(header.cells) - len(self.names)), self.group_name.encode()
+            write([text if groups is None else self._appended(text, trailing, name)])
+        for start in range(0, len(rows), ROWS_AT_ONCE):
+            part = slice(start, start + ROWS_AT_ONCE)
             lines = self._records.pieces(rows[part])
             if groups is not None:
                 cells = (b"%d" % group for group in groups[part].tolist())
-                lines = map(
-                    self._appended, lines, self._reader.trailing[rows[part]].tolist(), cells
-                )
+                trailings = self._reader.trailing[rows[part]].tolist()
+                lines = map(self._appended, lines, trailings, cells)
             write(lines)
 
     def to_arrow(self, arrow: Any) -> Any:
         """Numbers and times as they were read; labels, and what was not read, as their text."""
-        typed = {
-            j: column
-            for j, column in self._read.items()
-            if column.levels is None and (column.is_time or not column.origin)
-        }
+        valued = {j: column for j, column in self._read.items() if column.levels is None}
+        typed = {j: column for j, column in valued.items() if column.is_time or not column.origin}
         texts: Any = self._reader.read({j: None for j in range(len(self.names)) if j not in typed})
-        arrays = {
-            j: arrow.array(cells, arrow.string()).take(codes) for j, (cells, codes) in texts.items()
-        }
+        arrays = {j: arrow.array(cells, "utf8").take(codes) for j, (cells, codes) in texts.items()}
         for j, column in typed.items():
             gaps, values = np.isnan(column.values), np.nan_to_num(column.values)
             if column.is_time:
-                values = (
-                    np.round(values * 1e6).astype(np.int64) + int(column.origin * 10**6)
-                ).view("M8[us]")
+                microseconds = np.round(values * 1e6).astype(np.int64) + int(column.origin * 10**6)
+                values = microseconds.view("M8[us]")
             elif abs(values).max() < 2**53 and not (values % 1).any():
                 values = values.astype(np.int64)
             arrays[j] = arrow.array(values, mask=gaps)
