@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import subgqmc as sq
+from subgqmc.cli import main
 
 
 def test_version_and_module_entry():
@@ -53,3 +54,31 @@ def test_sample_streams_a_partition(run, monkeypatch):
     table = np.loadtxt("a.csv", delimiter=",")
     assert np.array_equal(table, np.c_[np.arange(300).repeat(20), expected.reshape(-1, 2)])
     assert "GiB is free" in run(f"sample -n 1000 -d 2 --partition --sets {2**45} -o b.npy", 1).err
+
+
+# The long flags of each release, which argparse lets a user shorten while they stay unambiguous.
+SUBSETS = "output columns exclude labels quiet header no-header delimiter decimal encoding"
+SUBSETS += " date-format missing"
+ADDED = "strata column-weights randomness index no-index totals no-totals skip comment empty-rows"
+RELEASED_FLAGS = {
+    "thin t.csv -n 1": (f"{SUBSETS} weights indices", ADDED),
+    "split t.csv -k 1": (SUBSETS, f"{ADDED} groups"),
+    "sample -n 1 -d 1": ("sets pool method header output", "partition float32"),
+    "compare m:f": ("sizes methods repeats exact csv plot quiet", "error"),
+}
+
+
+@pytest.mark.parametrize("command", RELEASED_FLAGS)
+def test_a_shortened_flag_keeps_the_meaning_that_it_had_in_any_release(command, monkeypatch):
+    monkeypatch.setattr(f"subgqmc.cli.{command.split()[0]}.run", lambda args: seen.append(args))
+    values = {"decimal": ",", "pool": "sobol", "method": "boxes", "methods": "sobol"}
+    values |= {"column-weights": "a=2", "empty-rows": "keep"}
+    switches = ("quiet", "header", "indices", "index", "totals", "partition", "float32", "no-")
+    first, added = (flags.split() for flags in RELEASED_FLAGS[command])
+    for flags in (["seed", "workers", *first], ["seed", "workers", *first, *added]):
+        for flag in flags:
+            value, seen = [] if flag.startswith(switches) else [values.get(flag, "2")], []
+            for stem in (flag[:end] for end in range(len(flag), 0, -1)):
+                if stem == flag or sum(x.startswith(stem) for x in ["help", *flags]) == 1:
+                    assert main([*command.split(), f"--{stem}", *value]) == 0
+                    assert seen[-1] == seen[0]

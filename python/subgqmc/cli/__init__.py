@@ -12,6 +12,24 @@ from collections.abc import Sequence
 from .._core import __version__
 from . import compare, demo, sample, split, thin
 
+# Newer flags start as these do. A shortened flag that was once unambiguous keeps its meaning.
+_SENIOR_FLAGS = {
+    "sample": ("--pool",),
+    "thin": ("--seed", "--columns", "--no-header", "--indices"),
+    "split": ("--seed", "--columns", "--no-header"),
+    "compare": ("--exact",),
+}
+
+
+def _spelt_out(argv: Sequence[str]) -> list[str]:
+    words = list(argv)
+    for i, word in enumerate(words[: [*words, "--"].index("--")]):
+        stem, equals, value = word.partition("=")
+        for flag in _SENIOR_FLAGS.get(words[0], ()):
+            if len(stem) > len("--") and flag.startswith(stem):
+                words[i] = flag + equals + value
+    return words
+
 
 def _gap_words_attached(argv: Sequence[str]) -> list[str]:
     """argparse would take a word such as -inf, after --missing, for an option."""
@@ -26,6 +44,10 @@ def _gap_words_attached(argv: Sequence[str]) -> list[str]:
     return words
 
 
+def _say(message: str) -> None:
+    print(f"subgqmc: {message}", file=sys.stderr)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     summary = "Balanced, unbiased point sets and data subsets."
     parser = argparse.ArgumentParser(prog="subgqmc", description=summary)
@@ -36,23 +58,22 @@ def main(argv: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
     for module in (demo, sample, thin, split, compare):
         module.register(commands, shared)
-    args = parser.parse_args(_gap_words_attached(sys.argv[1:] if argv is None else argv))
+    words = _spelt_out(sys.argv[1:] if argv is None else argv)
+    args = parser.parse_args(_gap_words_attached(words))
     if args.seed is not None and args.seed < 0:
         parser.error("--seed must not be negative")
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: print(
-                f"subgqmc: warning: {message}", file=sys.stderr
-            )
+            warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
             args.run(args)
         sys.stdout.flush()
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except (ValueError, TypeError, OSError, MemoryError, ImportError) as error:
-        print(f"subgqmc: error: {error or type(error).__name__}", file=sys.stderr)
+        _say(f"error: {error or type(error).__name__}")
         return 1
     except KeyboardInterrupt:
-        print("subgqmc: interrupted", file=sys.stderr)
+        _say("interrupted")
         return 130
     return 0

@@ -35,7 +35,6 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     option("file", type=Path, help="text, Parquet or .npy, perhaps compressed; - is standard input")
     option("-o", "--output", type=output_path, help="text, .parquet or .npy (default: print text)")
     option("-c", "--columns", **COLUMNS, help="balance only these, by name or by number from 1")
-    option("--column", "--col", **COLUMNS, dest="columns", help=argparse.SUPPRESS)
     option("--exclude", **COLUMNS, help="do not balance these")
     option("--labels", **COLUMNS, help="treat these as labels, even where they are numbers")
     option("--strata", **COLUMNS, help="keep the counts of these labels exact")
