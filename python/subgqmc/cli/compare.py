@@ -54,7 +54,7 @@ def run(args: argparse.Namespace) -> None:
     f, source = _load(args.function)
     if args.d is None and not hasattr(f, "d"):
         raise ValueError("-d must give the function's dimension")
-    for path in (args.csv, args.plot):
+    for path in filter(None, (args.csv, args.plot)):
         check_output(path, Path(source) if source else None)
     if args.plot:
         if args.plot.suffix.lower() not in (".png", ".svg", ".pdf"):

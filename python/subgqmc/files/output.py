@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import csv
+import gzip
 import importlib
+import os
+import stat
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from types import SimpleNamespace
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TextIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,24 +38,34 @@ def format_of(path: Path | None) -> str:
     return {".npy": "npy", ".parquet": "parquet"}.get(path.suffix.lower() if path else "", "text")
 
 
+def _status(path: Path | None, stream: TextIO) -> os.stat_result | None:
+    """Of the regular file at this path, or for None behind this standard stream."""
+    with suppress(OSError, ValueError, AttributeError):  # no such file, or a stream without one
+        status = os.fstat(stream.fileno()) if path is None else path.stat()
+        return status if stat.S_ISREG(status.st_mode) else None
+    return None
+
+
 def check_output(path: Path | None, source: Path | None = None) -> None:
     """Fail before the work, not after it."""
-    if path is None:
-        return
-    if path.is_dir() or not path.parent.is_dir():
+    if path is not None and (path.is_dir() or not path.parent.is_dir()):
         raise ValueError(f"the output must be a file in a folder that exists, got {path}")
-    if source is not None and source.exists() and path.exists() and path.samefile(source):
-        raise ValueError(f"the output must not be the input file, {source}")
+    read = source and _status(output_path(str(source)), sys.stdin)
+    if read and (written := _status(path, sys.stdout)) and os.path.samestat(read, written):
+        raise ValueError(f"the output must not be the input file, {path or source}")
 
 
 @contextmanager
 def opened(path: Path | None) -> Iterator[BinaryIO]:
     suffix = path.suffix.lower() if path else ""
-    with (
-        nullcontext(sys.stdout.buffer) if path is None else replacing(path) as file,
-        compressor(suffix)(file, "wb") if suffix in _COMPRESSORS else nullcontext(file) as stream,
-    ):
-        yield stream
+    with nullcontext(sys.stdout.buffer) if path is None else replacing(path) as file:
+        stream: Any = nullcontext(file)
+        if path and suffix == ".gz":  # left alone, the header would name the temporary file
+            stream = gzip.GzipFile(path.name, "wb", fileobj=file, mtime=0)
+        elif suffix in _COMPRESSORS:
+            stream = compressor(suffix)(file, "wb")
+        with stream as output:
+            yield output
 
 
 def write_npy(file: BinaryIO, shape: tuple[int, ...], parts: Iterator[NDArray[Any]]) -> None:
