@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import json
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -54,9 +55,17 @@ class NpyInput(Table):
         return arrow.table([x.astype(x.dtype.newbyteorder("=")) for x in columns], self.names)
 
 
-def _as_objects(column: Any) -> NDArray[Any]:
-    cells = (x.decode(errors="replace") if isinstance(x, bytes) else x for x in column.to_pylist())
-    return np.fromiter(cells, object)
+def _as_objects(field: Any, column: Any) -> NDArray[Any]:
+    cells, notes = column.to_pylist(), field.metadata or {}
+    # A pandas Period is stored as a count. Arrow knows the type only once pandas has told it.
+    unit = getattr(field.type, "freq", None)
+    if notes.get(b"ARROW:extension:name") == b"pandas.period":
+        unit = json.loads(notes[b"ARROW:extension:metadata"])["freq"]
+    if unit:
+        period = optional_module("pandas", "pandas").Period
+        cells = [None if count is None else period(ordinal=count, freq=unit) for count in cells]
+    texts = (cell.decode(errors="replace") if isinstance(cell, bytes) else cell for cell in cells)
+    return np.fromiter(texts, object)
 
 
 class ParquetInput(Table):
@@ -68,7 +77,9 @@ class ParquetInput(Table):
         except (arrow.ArrowException, OSError) as error:
             raise ValueError(f"this is not a whole Parquet file: {error}") from None
         self.names, self.notes = list(self._table.column_names), []
-        self.index = [j for j, name in enumerate(self.names) if name.startswith("__index_level_")]
+        named = (self._table.schema.pandas_metadata or {}).get("index_columns", [])
+        index = [j for j, x in enumerate(self.names) if x in named or "__index_level_" in x]
+        self.index = index if len(index) < len(self.names) else []
 
     def columns(self, chosen: Sequence[int], labels: Collection[int]) -> list[Column]:
         return [
@@ -81,7 +92,8 @@ class ParquetInput(Table):
     def write_text(self, file: BinaryIO, rows: Ints, groups: Ints | None, terminal: bool) -> None:
         for start in range(0, len(rows), ROWS_AT_ONCE):
             part = slice(start, start + ROWS_AT_ONCE)
-            blocks = list(map(_as_objects, tables.take(self._table, rows[part]).columns))
+            taken = tables.take(self._table, rows[part])
+            blocks = list(map(_as_objects, taken.schema, taken.columns))
             self._write_blocks(file, blocks, groups if groups is None else groups[part], not start)
 
     def to_arrow(self, arrow: Any) -> Any:
