@@ -1,7 +1,12 @@
 import bz2
+import csv
 import gzip
 import io
 import lzma
+import os
+import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -71,6 +76,8 @@ FORMS = {
     "xmgrace": lambda r: ('@ title "a, b"\n@TYPE xy\n' + text(r, header=None)).encode(),
     "UTC": lambda r: text([[a, b, c + " 00:00:00 UTC", d] for a, b, c, d in r]).encode(),
     "offsets": lambda r: text([[a, b, c + "T02:00:00+02:00", d] for a, b, c, d in r]).encode(),
+    "short offsets": lambda r: text([[a, b, c + " 01:00:00.0+01", d] for a, b, c, d in r]).encode(),
+    "units": lambda r: text([["(kg)", "[1]", "-", ""], *r]).encode(),
     "codes": lambda r: text([[*rest, f"555-010-{len(d):04}"] for *rest, d in r]).encode(),
     "title": lambda r: ("Survey of 2024,,,\nWave 1, final\n\n" + text(r)).encode(),
     "stan": lambda r: (
@@ -130,6 +137,8 @@ def test_weights_and_report(run, tmp_path):
         (b"full name\nAnn Lee\nBo Ek\n", "", "one column or several"),
         (gzip.compress(b"a,b\n1,2\n")[:-6], "", "not a whole .gz file"),
         (b"PK\x03\x04", "", ".xlsx"),
+        (b'{"a": 1, "b": "x"}\n{"a": 2, "b": "y"}\n', "", "this is JSON"),
+        (b"a,b\nkg,m\n1,2\n3,4\n5,6\n", "", "--skip"),
         (b"a,b\n1,2\n", "-c z", "--columns must name columns among ['a', 'b']"),
         (b"a,b\n1,2\n", "-o in.csv", "must not be the input"),
         (b"a,b\n1,2\n", "-o link.csv", "must not be the input"),
@@ -226,3 +235,56 @@ def test_parquet_in_and_out(run, rows, tmp_path):
     assert frame.group.equals(frame.group_)
     assert frame.day.tolist() == [pd.Timestamp(row[2]) for row in rows]
     assert back[["x", "count", "city"]].equals(pd.read_csv("in.csv").drop(columns="day"))
+
+
+def test_a_parquet_index_is_kept_but_not_balanced_and_periods_are_written_as_such(run, rng):
+    pd, _ = map(pytest.importorskip, ["pandas", "pyarrow"])
+    frame = pd.DataFrame({"x": rng.normal(size=40)}, pd.Index(np.arange(40) ** 2, name="id"))
+    frame.to_parquet("in.parquet")
+    assert "row index: id" in run("thin in.parquet -n 6 --seed 0 -o out.parquet").err
+    assert pd.read_parquet("out.parquet").equals(frame.iloc[sq.thin(frame, 6, rng=0)])
+    pd.DataFrame({"month": pd.PeriodIndex(["2024-03", None], freq="M")}).to_parquet("in.parquet")
+    expected = "month,group\n2024-03,0\n,0\n"
+    assert run("split in.parquet -k 1").out == expected
+    # Here pandas has not told Arrow of its types.
+    assert command("split in.parquet -k 1", capture_output=True).stdout == expected
+
+
+def command(words, **options):
+    return subprocess.run([sys.executable, "-m", "subgqmc", *words.split()], text=True, **options)
+
+
+def test_the_input_is_safe_behind_a_standard_stream():
+    content = "x\n1\n2\n3\n"
+    Path("in.csv").write_text(content)
+    with open("in.csv") as source, open("in.csv", "a") as sink:
+        replaced = command("thin - -n 1 -o in.csv", stdin=source, stderr=subprocess.PIPE)
+        extended = command("thin in.csv -n 1", stdout=sink, stderr=subprocess.PIPE)
+    assert "must not be the input file" in replaced.stderr
+    assert "must not be the input file" in extended.stderr
+    assert Path("in.csv").read_text() == content
+
+
+def test_a_gzip_header_names_the_output(run):
+    run("sample -n 4 -d 1 -o points.csv.gz")
+    assert Path("points.csv.gz").read_bytes()[10:].startswith(b"points.csv\0")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+def test_a_terminated_write_leaves_nothing_behind(tmp_path):
+    code = """if True:
+        import signal
+        from subgqmc._files import replacing
+        with replacing("out") as file:
+            file.write(b"half")
+            signal.raise_signal(signal.SIGTERM)"""
+    assert subprocess.run([sys.executable, "-c", code]).returncode == -signal.SIGTERM
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_cells_are_quoted_so_that_they_read_back(run):
+    cells = ['a,"b"', "c\rd", "e\nf", ""]
+    np.save("in.npy", np.array(cells))
+    run("thin in.npy -n 4 -o out.csv")
+    with open("out.csv", newline="") as file:
+        assert list(csv.reader(file)) == [[cell] for cell in cells]

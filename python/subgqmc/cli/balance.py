@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from .._arguments import Floats, Ints
@@ -55,9 +53,7 @@ def _standardised(values: Floats) -> Floats:
     return z
 
 
-def report(
-    columns: Sequence[Column], rows: Ints, groups: Ints, weights: Floats | None = None
-) -> str:
+def report(columns: list[Column], rows: Ints, groups: Ints, weights: Floats | None = None) -> str:
     """`rows[i]` is in group `groups[i]`. The random figures are exact expectations."""
     weights = np.ones(len(columns[0].values)) if weights is None else weights / weights.max()
     sizes, count = np.bincount(groups), len(weights)

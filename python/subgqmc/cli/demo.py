@@ -63,7 +63,7 @@ def run(args: argparse.Namespace) -> None:
         gain = rows["Monte Carlo"][0] / rmse if rmse else np.inf
         print(f"{name:<18}{rmse:>10.2e}{gain:>8.1f}{1e3 * seconds:>10.3f}{count:>7}")
     print("Gain is Monte Carlo's RMSE over the method's. transference uses random samples alone.")
-    balanced, plain = _normals_per_second(n, d, rng, args.workers)
+    balanced, plain = _normal_rates(n, d, rng, args.workers)
     print(f"Normals per second: a Partition {balanced:.2e}, NumPy's generator {plain:.2e}")
     ours = n / rows["transference"][1]
     count = 2 ** math.floor(math.log2(n * n))  # as large as a pool, and as Sobol' likes it
@@ -73,9 +73,7 @@ def run(args: argparse.Namespace) -> None:
     print(f"Points per second: transference {ours:.2e}, one scrambled Sobol' stream {stream:.2e}")
 
 
-def _normals_per_second(
-    n: int, d: int, rng: np.random.Generator, workers: int | None
-) -> list[float]:
+def _normal_rates(n: int, d: int, rng: np.random.Generator, workers: int | None) -> list[float]:
     from scipy import stats
 
     endless = Partition(n, [stats.norm()] * d, sets=2**30, rng=rng, workers=workers)

@@ -17,6 +17,7 @@ from ..._arguments import Floats, Ints
 from ...data.columns import Column, from_array, labels_column
 
 Converter: TypeAlias = Callable[[list[str]], NDArray[Any]]
+_LineOf: TypeAlias = Callable[[int], int]  # from a row to its line in the file
 
 MISSING = frozenset(
     {"", "na", "n/a", "nan", "-nan", "null", "none", "#n/a", "<na>", "nat", "-", ".", "?", "\\n"}
@@ -57,6 +58,8 @@ _DATE_FORMATS = [
 
 def number(cell: str, decimal: str) -> float | None:
     """The value of a cell with this decimal mark, allowing digit groups, currency and percent."""
+    if cell.replace(decimal, "", 1).removeprefix("-").isdecimal():  # the usual case, quickly
+        return float(cell.replace(",", "."))
     text = _BARE_EXPONENT.sub(r"\1e\2", cell.translate(_DECORATION).strip())
     text = re.sub(r"^\((.*)\)$", r"-\1", text)  # an accountant's negative
     text = re.sub(r"^([^-+].*)-$", r"-\1", text)
@@ -129,6 +132,13 @@ def quick_converter(sample: list[str], decimal: str | None) -> Converter | None:
     return None
 
 
+def _full_iso(text: str) -> str:
+    """Python 3.10 takes a fraction only of six digits or three, and a zone only as +hh:mm."""
+    text = re.sub(r"(?<=:\d\d)[.,](\d+)", lambda match: f".{match[1][:6]:0<6}", text)
+    zone = re.fullmatch(r"(.*:[\d.]+) ?([-+]\d\d)(\d\d)?", text)
+    return f"{zone[1]}{zone[2]}:{zone[3] or '00'}" if zone else text
+
+
 def _seconds(cell: str, layout: str | None) -> float | None:
     if not layout and (span := re.fullmatch(r"(-?\d+) days?(?: \+?(\d+):(\d+):([\d.]+))?", cell)):
         return float(np.dot(np.array(span.groups("0"), dtype=float), [86400, 3600, 60, 1]))
@@ -138,7 +148,7 @@ def _seconds(cell: str, layout: str | None) -> float | None:
             text = cell if "%z" in layout.lower() else zoned.removesuffix("+00:00")
             moment = datetime.strptime(text, layout)
         else:
-            moment = datetime.fromisoformat(zoned)
+            moment = datetime.fromisoformat(_full_iso(zoned))
     except ValueError:
         return None
     return moment.replace(tzinfo=moment.tzinfo or timezone.utc).timestamp()
@@ -152,12 +162,7 @@ class TextColumn:
     """A column that needs care. Each distinct cell is read once: `cells[codes]` are the rows."""
 
     def __init__(
-        self,
-        name: str,
-        cells: Sequence[str],
-        codes: Ints,
-        line_of: Callable[[int], int],
-        missing: frozenset[str],
+        self, name: str, cells: list[str], codes: Ints, line_of: _LineOf, missing: frozenset[str]
     ) -> None:
         self.name, self._codes, self._line_of = name, codes, line_of
         self.cells = [None if (text := cell.strip()).lower() in missing else text for cell in cells]

@@ -52,9 +52,7 @@ def _counts_up(cells: Sequence[str]) -> bool:
     return len(steps) == 1 and steps.pop() > 0
 
 
-def is_header(
-    first: Sequence[str], body: Sequence[Sequence[str]], sure: bool = False
-) -> bool | None:
+def is_header(first: list[str], body: list[list[str]], sure: bool = False) -> bool | None:
     """None where it could be either. With `sure`, only text over values counts."""
     rows = [row for row in body[:_JUDGED_ROWS] if len(row) >= len(first)]
     if rows and all(len(row) == len(first) + 1 for row in rows) and any(row[-1] for row in rows):
@@ -72,7 +70,7 @@ def is_header(
         return True
     if not any(valued):
         return _Vote.DATA not in votes and not (rows == [] and all(map(is_value, names)))
-    if list(names) == ["0"] and votes[0] is _Vote.NONE:  # pandas' name, or where a clock starts
+    if names == ["0"] and votes[0] is _Vote.NONE:  # pandas' name, or where a clock starts
         values = [_number(cell) or 0 for cell in columns[0]]
         return False if values == sorted(values) else None
     numeric = [name for name, is_valued in zip(names, valued, strict=True) if is_valued and name]

@@ -194,6 +194,13 @@ def _commented_header(above: Sequence[Line], delimiter: str, width: int) -> Line
     return None
 
 
+def _is_rule_or_units(rows: Sequence[Line], width: int) -> bool:
+    """Whether the first is a rule under the header, or units in brackets over numbers."""
+    text = "".join(rows[0].cells)
+    are_units = all(re.fullmatch(r"[(\[].*[)\]]|-*", cell) for cell in rows[0].cells)
+    return (set(text) <= set("-=") and len(text) > width) or (are_units and _heads(rows))
+
+
 def _given_delimiter(text: str | None) -> str | None:
     delimiter = {"tab": "\t", "\\t": "\t", "space": SPACES}.get(text or "", text)
     if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
@@ -203,6 +210,8 @@ def _given_delimiter(text: str | None) -> str | None:
 
 def recognise(data: bytes, hints: Hints) -> Layout:
     given, lines = _given_delimiter(hints.delimiter), _first_lines(data, hints.skip or 0)
+    if given is None and hints.header is None and re.match(rb'[\s\[]*\{\s*"', data):
+        raise ValueError("this is JSON; save the table as CSV, Parquet or .npy")
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?[\r\n]+', lines[0].text)):  # Excel's
         given, lines = given or declared[1], lines[1:]
     opening, marks = _preamble(lines) if hints.comment is None else (0, hints.comment)
@@ -232,12 +241,8 @@ def recognise(data: bytes, hints: Hints) -> Layout:
     if not has_header:
         rows, start = [first, *rows], first.start
         header = _commented_header(above, delimiter, width) if hints.header is None else None
-    elif (
-        len(rows) > 2
-        and set("".join(rows[0].cells)) <= set("-=")
-        and "".join(rows[0].cells)[width:]
-    ):
-        above, start, rows = [*above, rows[0]], rows[0].end, rows[1:]  # a rule under the header
+    elif len(rows) > 2 and _is_rule_or_units(rows, width):
+        above, start, rows = [*above, rows[0]], rows[0].end, rows[1:]
     names = list(header.cells) if header else [""] * width
     if len(names) == width - 1 and any(any(row.cells[width - 1 : width]) for row in rows):
         names.insert(0, "")  # R leaves its row names unnamed

@@ -19,6 +19,7 @@ from .layout import SPACES, Layout, cut
 from .records import Records
 
 _Chunk: TypeAlias = dict[int, Any]  # some rows, by column
+_Coded: TypeAlias = tuple[list[str], Ints]
 _CHUNK_BYTES = 2**21
 _LEAST_CHUNK_ROWS = 128
 
@@ -80,9 +81,7 @@ class Reader:
             found = None if self._padded else self._by_numpy(rows, lines, kinds)
             yield rows, self._by_csv(rows, lines, kinds) if found is None else found
 
-    def read(
-        self, plan: dict[int, Converter | None]
-    ) -> dict[int, NDArray[Any] | tuple[list[str], Ints]]:
+    def read(self, plan: dict[int, Converter | None]) -> dict[int, NDArray[Any] | _Coded]:
         """A column with a converter comes as an array, and is left out if a cell does not fit. One
         without comes as its distinct cells, and each row's place among them."""
         kinds = {j: "f8" if convert is plain_numbers else "O" for j, convert in plan.items()}

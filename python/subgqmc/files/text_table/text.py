@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import codecs
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import partial
+from itertools import islice
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -14,6 +16,7 @@ from ...data.columns import Column, from_array
 from ..output import ROWS_AT_ONCE
 from ..raw import as_text
 from ..table import Hints, Table
+from . import totals
 from .cells import MISSING, Converter, TextColumn, any_fits, is_value, number, quick_converter
 from .layout import SPACES, cut, recognise
 from .reader import Reader
@@ -21,6 +24,8 @@ from .records import Records
 
 _TOTALS = ("total", "totals", "grand total", "sum")
 _SAMPLE_CELLS = 20_000
+_SUMMED_COLUMNS = 8
+_FOOTNOTES = 20  # the most lines without a value that may follow the totals
 
 
 def _listed(lines: Sequence[int], count: int) -> str:
@@ -45,7 +50,8 @@ class TextInput(Table):
         self._settle_empty_rows()
         if len(records) == 0:
             raise ValueError("the file has a header but no rows")
-        self._settle_totals()
+        if hints.totals is not False:
+            self._settle_totals()
         self._reader, self._read = Reader(records, layout, self._missing), dict[int, Column]()
 
     def _settle_empty_rows(self) -> None:
@@ -62,39 +68,44 @@ class TextInput(Table):
                 self.notes.append(f"{fate} with every cell empty: {lines} (--empty-rows {other})")
         records.keep(~np.isin(np.arange(len(records)), dropped))
 
-    def _settle_totals(self) -> None:
-        """A last row called Total is one if it holds a column's sum, or stands under numbers."""
-        records, is_total = self._records, self._hints.totals
-        last = next(cut([records.text(-1)], self._layout.delimiter, strict=False))
-        if is_total is None:
-            if len(records) < 3 or last[0].strip(" :").lower() not in _TOTALS:
-                return
-            above = self._sample(0)[: len(records) - 1]
-            is_total = last[0] not in above and (is_value(above[0]) or self._holds_a_sum(last))
-        if is_total and len(records) > 1:
-            self.notes.append(f"left out as totals: line {records.line(-1)} (--no-totals)")
-            self._layout.sample = [
-                row for row in self._layout.sample if row.start < records.starts[-1]
-            ]
-            records.keep(slice(-1))
-        elif self._hints.totals is None:
-            self.notes.append(f"kept, since it holds no sum: line {records.line(-1)} (--totals)")
+    def _cells(self, rows: slice) -> Iterator[list[str]]:
+        return cut(self._records.texts(rows), self._layout.delimiter, strict=False)
 
-    def _holds_a_sum(self, last: list[str]) -> bool:
-        self._reader, self._read = Reader(self._records, self._layout, self._missing), {}
-        for j in [j for j, cell in enumerate(last[: len(self.names)]) if is_value(cell)][:4]:
-            try:
-                column = self.columns([j], ())[0]
-            except ValueError:
-                continue
-            *values, total = column.measured_from(0)
-            if (
-                column.levels is None
-                and total
-                and abs(np.nansum(values) - total) <= 5e-3 * abs(total)
-            ):
-                return True
-        return False
+    def _summing_rows(self, end: int, is_labelled: bool) -> list[int]:
+        """Of the rows before `end`. A long table is summed only if its ends give cause."""
+        has_values = (j for j in range(len(self.names)) if any(map(is_value, self._sample(j)[:9])))
+        valued = list(islice(has_values, _SUMMED_COLUMNS))
+        ends = slice(min(end, totals.NEAR)), slice(max(0, end - totals.NEAR), end)
+        marks = ".," if any("," in "".join(self._sample(j)) for j in valued) else "."
+        for mark in (self._hints.decimal or marks) if valued else "":
+            numbers = partial(totals.as_numbers, columns=valued, decimal=mark)
+            head, foot = (numbers(self._cells(rows)) for rows in ends)
+            has_cause = is_labelled or totals.is_suspect(head, foot)
+            if has_cause and (found := totals.find(numbers(self._cells(slice(end))), is_labelled)):
+                return found
+        return []
+
+    def _settle_totals(self) -> None:
+        """Rows of totals are left out, and so are the notes below the last of them."""
+        records, count = self._records, len(self._records)
+        foot = list(self._cells(slice(max(0, count - _FOOTNOTES), count)))
+        notes = next((i for i, row in enumerate(foot[::-1]) if any(map(is_value, row))), 0)
+        end, label = count - notes, foot[-1 - notes][0]
+        above = self._sample(0)[: end - 1]
+        is_labelled = label.strip(" :").lower() in _TOTALS and label not in above and end > 2
+        found = self._summing_rows(end, is_labelled)
+        if not found and (self._hints.totals or (is_labelled and is_value(above[0]))) and end > 1:
+            found = [end - 1]
+        if found:
+            found += range(end, count) if found[-1] == end - 1 else []
+            lines = _listed(list(map(records.line, found[:5])), len(found))
+            self.notes.append(f"left out as totals: {lines} (--no-totals)")
+            gone = set(records.starts[found].tolist())
+            self._layout.sample = [row for row in self._layout.sample if row.start not in gone]
+            records.keep(~np.isin(np.arange(count), found))
+        elif is_labelled:
+            line = records.line(end - 1)
+            self.notes.append(f"kept, since it holds no sum: line {line} (--totals)")
 
     def _sample(self, j: int) -> list[str]:
         rows = self._layout.sample[: max(8, _SAMPLE_CELLS // len(self.names))]
@@ -108,7 +119,7 @@ class TextInput(Table):
             marks = {","}
         return self._hints.decimal or (marks.pop() if len(marks) == 1 else None)
 
-    def _text_column(self, j: int, cells: Sequence[str], codes: Ints) -> TextColumn:
+    def _text_column(self, j: int, cells: list[str], codes: Ints) -> TextColumn:
         return TextColumn(self.names[j], cells, codes, self._records.line, self._missing)
 
     def _finished(self, j: int, values: Any) -> Column | None:
