@@ -27,7 +27,7 @@ CONTAINERS = {
     "pandas over Arrow": lambda cells: pd.Series(pd.arrays.ArrowExtensionArray(pa.array(cells))),
     "polars": lambda cells: pl.DataFrame({"v": cells}),
     "Arrow array": pa.array,
-    "Arrow batch": lambda cells: pa.record_batch({"v": cells}),
+    "Arrow batch": lambda cells: pa.RecordBatch.from_pydict({"v": cells}),
 }
 
 

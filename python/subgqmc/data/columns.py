@@ -208,6 +208,14 @@ def _from_arrow(name: object, column: Any) -> Column:
     return _from_series(name, wrapped(column))
 
 
+def _from_pandas(name: object, series: Any) -> Column:
+    if isinstance(series.dtype, np.dtype):
+        return from_array(name, series.to_numpy())
+    if hasattr(series.dtype, "pyarrow_dtype"):
+        return _from_arrow(name, series.array.__arrow_array__())
+    return _from_series(name, wrapped(series.rename(None)))
+
+
 def as_columns(data: Any) -> list[Column]:
     table = as_table(data)
     shape = (len(table), len(table.dtype.names)) if len(table.shape) == 1 else table.shape
@@ -215,12 +223,7 @@ def as_columns(data: Any) -> list[Column]:
         limits = f"1 to {MAX_DIMENSION} columns and at most {MAX_ROWS} rows"
         raise ValueError(f"data must have {limits}, got shape {table.shape}")
     if is_pandas(table):  # whose names, unlike Narwhals', may repeat
-        return [
-            from_array(name, series.to_numpy())
-            if isinstance(series.dtype, np.dtype)
-            else _from_series(name, wrapped(series.rename(None)))
-            for name, series in table.items()
-        ]
+        return [_from_pandas(name, series) for name, series in table.items()]
     if is_arrow(table):
         return list(map(_from_arrow, table.column_names, table.columns))
     if not isinstance(table, np.ndarray):
