@@ -27,6 +27,15 @@ for variant in "g++ None OFF static" "clang++ Release ON shared"; do
   LD_LIBRARY_PATH=$prefix/lib "$SCRATCH/by-pkg-config"
 done
 
+# The examples of each earlier release still build against the library, and still run.
+while read -r release commit; do
+  git cat-file -e "$commit" 2>/dev/null || { echo "-- no history for $release"; continue; }
+  git archive --prefix "$release/" "$commit" examples/native | tar -x -C "$SCRATCH"
+  build "$release-examples" "$SCRATCH/$release/examples/native" -DCMAKE_PREFIX_PATH="$prefix" \
+    -DCMAKE_CXX_FLAGS=-O1
+  for example in particle_filter quadrature scenarios; do "$SCRATCH/$release-examples/$example" </dev/null; done
+done <tests/releases.txt
+
 # The simulation's own result must not depend on the number of ranks.
 for ranks in 1 2 4; do
   mpiexec -n "$ranks" "$SCRATCH/shared-examples/quiet_start" | tee "$SCRATCH/ranks-$ranks"

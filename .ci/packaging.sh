@@ -21,9 +21,9 @@ CXXFLAGS=-O1 install_and_demo sdist --cache-dir "$SCRATCH/cache" dist/subgqmc-*.
 # auditwheel must accept the wheel, which then meets the oldest dependencies that it admits.
 cp "$(pip cache --cache-dir "$SCRATCH/cache" list subgqmc --format abspath)" dist
 auditwheel repair --wheel-dir wheelhouse dist/subgqmc-*.whl 2>&1 | tail -n 1
-oldest=$(sed -n 's/^dependencies = //p' "$checkout/pyproject.toml" | tr -d '[]",' | sed 's/>=/==/g')
-install_and_demo wheel wheelhouse/subgqmc-*manylinux*.whl $oldest pytest hypothesis
-wheel/bin/python -m pytest -p no:cacheprovider "$checkout"/tests/{domains,variation,cli} \
+oldest=$(python "$checkout/.ci/oldest.py" plot pandas dask parquet qmcpy)
+install_and_demo wheel wheelhouse/subgqmc-*manylinux*.whl $oldest polars scikit-learn pytest hypothesis
+wheel/bin/python -m pytest -p no:cacheprovider "$checkout"/tests/{analysis,cli,data,domains,variation} \
   "$checkout"/tests/{test_walk,sampling/test_engine,estimator/test_integrate}.py -k "not coverage"
 
 install_and_demo git --no-cache-dir "git+file://$checkout"

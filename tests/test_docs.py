@@ -1,4 +1,5 @@
-"""Every code sample runs: in the docstrings, in the manual and under examples/."""
+"""Every code sample runs: in the docstrings, in the manual and under examples/. So do those of
+each earlier release, which come from the git history."""
 
 import doctest
 import importlib
@@ -6,6 +7,7 @@ import os
 import pkgutil
 import re
 import runpy
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -16,8 +18,15 @@ import pytest
 import subgqmc as sq
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+RELEASES = dict(map(str.split, (ROOT / "tests/releases.txt").read_text().splitlines()))
 MODULES = [module.name for module in pkgutil.walk_packages(sq.__path__, "subgqmc.")]
+
+
+def pages_of(root):
+    return [root / "README.md", *sorted((root / "docs").glob("*.md"))]
+
+
+PAGES = pages_of(ROOT)
 
 
 def blocks(page, language):
@@ -79,3 +88,19 @@ def test_links_and_named_tests_exist(page):
 def test_examples(script, capsys):
     runpy.run_path(str(script), run_name="__main__")  # each checks its own result
     assert capsys.readouterr().out
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_the_samples_and_examples_of_each_release_still_run(release, tmp_path, monkeypatch, capsys):
+    git = ["git", "-C", ROOT, "archive", RELEASES[release], "README.md", "docs", "examples"]
+    if not shutil.which("git") or (old := subprocess.run(git, capture_output=True)).returncode:
+        pytest.skip("this copy has no git history")
+    subprocess.run(["tar", "-x"], input=old.stdout, check=True)
+    scripts = sorted(tmp_path.glob("examples/*.py"))
+    assert scripts
+    for script in scripts:
+        test_examples(script, capsys)
+    for page in pages_of(tmp_path):
+        (tmp_path / page.stem).mkdir()
+        monkeypatch.chdir(tmp_path / page.stem)
+        test_samples_in_the_manual(page)
