@@ -19,3 +19,13 @@ check linux "" "" Linux env
 check windows x86_64-w64-mingw32- -posix Windows wine
 wineserver -k || true
 check aarch64 aarch64-linux-gnu- "" Linux qemu-aarch64
+
+# Nothing here can run macOS programs, so the core and its tests are only compiled and linked, against
+# the libc++ of LLVM 17.
+zig="$(command -v python);-m;ziglang"
+ZIG_GLOBAL_CACHE_DIR=$SCRATCH/zig build macos . -DSUBGQMC_TESTS=ON -DSUBGQMC_WERROR=ON \
+  -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS="-O0 -g0 -fno-sanitize=undefined" -DCMAKE_SYSTEM_NAME=Darwin \
+  -DCMAKE_CXX_COMPILER="$zig;c++;-target;aarch64-macos.13.3" -DCMAKE_INSTALL_LIBDIR=lib \
+  -DCMAKE_CXX_ARCHIVE_CREATE="${zig//;/ } ar qcs <TARGET> <OBJECTS>" -DCMAKE_CXX_ARCHIVE_FINISH=true
+# The first eight bytes of a Mach-O program for arm64.
+test "$(od -An -N8 -tx1 "$SCRATCH/macos/tests/native/core_tests")" = " cf fa ed fe 0c 00 00 01"

@@ -60,6 +60,13 @@ Values uniform(std::size_t count) {
   return values;
 }
 
+template <class Call>
+void on_threads(std::size_t count, const Call& call) {
+  std::vector<std::thread> callers;
+  for (std::size_t i = 0; i < count; ++i) callers.emplace_back(call, i);
+  for (std::thread& caller : callers) caller.join();
+}
+
 // fill(out, workers) must write every value, strictly inside the cube, whatever the worker count.
 template <class Fill>
 void expect_points(std::size_t size, const Fill& fill, int line = __builtin_LINE()) {
@@ -120,12 +127,7 @@ void test_partition() {
   record(whole);
   const Partition partition(20, 3, 333, with(1, Method::boxes));
   Values pieces(whole.size());
-  {
-    std::vector<std::jthread> callers;
-    for (std::size_t first = 0; first < 333; first += 111) {
-      callers.emplace_back([&, first] { partition.draw(first, 111, &pieces[first * size]); });
-    }
-  }
+  on_threads(3, [&](std::size_t i) { partition.draw(111 * i, 111, &pieces[111 * i * size]); });
   expect(pieces == whole);
   expect_points(5 * size, [](double* out, unsigned workers) {
     Partition(20, 3, std::uint64_t{1} << 50, with(workers)).draw(1000000000000, 5, out);
@@ -425,11 +427,8 @@ void test_vector_widths() {
 
 void test_callers_on_threads() {
   std::vector<Values> results(3, Values(40 * 40 * 2));
-  {
-    std::vector<std::jthread> callers;
-    for (Values& out : results)
-      callers.emplace_back([&out] { transference(40, 2, out.data(), with(2, Method::boxes)); });
-  }
+  on_threads(
+      3, [&](std::size_t i) { transference(40, 2, results[i].data(), with(2, Method::boxes)); });
   expect(results[0] == results[1] && results[0] == results[2] && results[0][0] > 0);
 }
 

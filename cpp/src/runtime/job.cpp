@@ -41,7 +41,10 @@ void Job::poll() const {
 }
 
 void Job::done(const Report& walked) const {
-  call_->fraction += share_;
+  // Apple's libc++ has no += for an atomic double.
+  double before = call_->fraction.load();
+  while (!call_->fraction.compare_exchange_weak(before, before + share_)) {
+  }
   call_->steps += walked.steps;
   call_->clipped += walked.clipped;
   poll();
