@@ -11,7 +11,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        os: [ubuntu-latest, ubuntu-24.04-arm, macos-latest, windows-latest]
+        os: [ubuntu-latest, ubuntu-24.04-arm, macos-latest, macos-15-intel, windows-latest]
     runs-on: ${{ matrix.os }}
     steps:
       - uses: actions/checkout@v4
@@ -28,3 +28,21 @@ jobs:
         with:
           name: wheels-${{ matrix.os }}
           path: wheelhouse/*.whl
+
+  # A user has no MinGW, so this job installs none and hides the runner's own.
+  windows-without-mingw:
+    needs: wheels
+    runs-on: windows-latest
+    steps:
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.12"
+      - uses: actions/download-artifact@v4
+        with:
+          name: wheels-windows-latest
+          path: wheelhouse
+      - run: |
+          $env:PATH = "$env:pythonLocation;$env:SystemRoot\System32"
+          $PSNativeCommandUseErrorActionPreference = $true
+          python -m pip install (Get-Item wheelhouse/*-cp312-*.whl).FullName
+          python -m subgqmc demo
