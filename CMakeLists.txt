@@ -24,7 +24,8 @@ function(subgqmc_use_core_settings target)
     $<$<BOOL:${SUBGQMC_WERROR}>:-Werror>)
   set_target_properties(${target} PROPERTIES
     CXX_EXTENSIONS OFF CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON
-    POSITION_INDEPENDENT_CODE ON)
+    POSITION_INDEPENDENT_CODE ON
+    CXX_SCAN_FOR_MODULES OFF)  # there are none, and the scan needs a tool that Clang may come without
 endfunction()
 
 if(SUBGQMC_PYTHON OR SUBGQMC_TESTS)
