@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21...4.0)
-project(subgqmc VERSION 0.2.0 LANGUAGES CXX
+project(subgqmc VERSION 0.3.0 LANGUAGES CXX
         DESCRIPTION "Quasi-Monte Carlo by subgaussian transference")
 
 option(SUBGQMC_PYTHON "Build the Python extension in place of the library" OFF)
