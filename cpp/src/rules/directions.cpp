@@ -7,6 +7,8 @@
 namespace subgqmc {
 namespace {
 
+constexpr std::uint64_t kFirstDigit = std::uint64_t{1} << 63;
+
 constexpr std::uint32_t kTable[] = {
 #include "rules/joe_kuo/new-joe-kuo-6.21201.inc"
 };
@@ -14,13 +16,13 @@ constexpr std::uint32_t kTable[] = {
 }  // namespace
 
 void draw_scramble(DigitMap& scramble, std::size_t digits, Stream& rng) {
-  for (std::size_t i = 0; i < digits; ++i) scramble[i] = (rng.bits() | std::uint64_t{1} << 63) >> i;
+  for (std::size_t i = 0; i < digits; ++i) scramble[i] = (rng.bits() | kFirstDigit) >> i;
 }
 
 DigitMap composed(const DigitMap& scramble, const DigitMap& directions, std::size_t digits) {
   DigitMap columns{};
   for (std::size_t k = 0; k < digits; ++k) {
-    for (std::uint64_t rest = directions[k]; rest != 0; rest &= rest - 1) {
+    for (std::uint64_t rest = directions[k]; rest != 0; rest = without_lowest_one(rest)) {
       columns[k] ^= scramble[static_cast<std::size_t>(63 - std::countr_zero(rest))];
     }
   }

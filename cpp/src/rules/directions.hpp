@@ -15,6 +15,8 @@ inline constexpr std::size_t kSobolAxes = 21201;
 // A position in the sequence has at most this many binary digits.
 inline constexpr std::size_t kSequenceDigits = 52;
 
+inline std::uint64_t without_lowest_one(std::uint64_t bits) { return bits & (bits - 1); }
+
 // A linear map on left-aligned binary digits: what each digit flips.
 using DigitMap = std::array<std::uint64_t, kSequenceDigits>;
 

@@ -14,6 +14,7 @@ namespace {
 
 constexpr double kSearchBudget = 0x1p28;
 constexpr std::size_t kLeastCandidates = 32;
+constexpr double kRough = 0.01;  // see LatticeSearch; this lattice is for smooth f
 
 std::vector<std::uint64_t> draw_candidates(std::size_t n, std::size_t wanted, Stream& rng) {
   std::vector<std::uint64_t> found;
@@ -32,14 +33,14 @@ std::vector<Phase> best_steps(std::size_t n, std::span<const double> importance,
       std::max(kLeastCandidates, static_cast<std::size_t>(kSearchBudget / product(n, d)));
   const std::vector<Index> axes = by_importance(first_indices(d), importance);
   std::vector<Phase> steps(d);
-  LatticeSearch search(n, 0.01);
+  LatticeSearch search(n, kRough);
   Stream rng(n);
   for (const Index axis : axes) {
     const std::uint64_t z =
         axis == axes[0] || n <= 2
             ? 1
             : search.ranked(draw_candidates(n, wanted, rng), job.portion(1 / product(d)))[0];
-    search.take(z, kAllAxesWeight * std::max(importance[axis], 1e-6) / total);
+    search.take(z, axis_weight(importance[axis], total));
     steps[axis] = phase_of(z % n, n);
   }
   return steps;

@@ -3,6 +3,7 @@
 // components, and costs size / 2 operations.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <numbers>
@@ -24,10 +25,18 @@ inline Phase phase_of(std::uint64_t numerator, std::uint64_t denominator) {
 }
 
 // The tent map. It makes a smooth function periodic and continuous, and keeps a point uniform.
-inline double folded(Phase x) { return unit_interval((x << 1) ^ (0 - (x >> 63))); }
+inline double folded(Phase x) {
+  const Phase doubled = x << 1;
+  const Phase ones_if_upper_half = 0 - (x >> 63);  // an xor with these takes y to 1 - y
+  return unit_interval(doubled ^ ones_if_upper_half);
+}
 
-// What the weights gamma of all the axes sum to.
-inline constexpr double kAllAxesWeight = 0.3;
+// The weight gamma of an axis, given its importance and the total of all the axes'.
+inline double axis_weight(double importance, double total) {
+  constexpr double kAllAxesWeight = 0.3;
+  constexpr double kLeastImportance = 1e-6;  // so that even an unimportant axis is evenly spread
+  return kAllAxesWeight * std::max(importance, kLeastImportance) / total;
+}
 
 class LatticeSearch {
  public:

@@ -7,6 +7,12 @@
 
 namespace subgqmc {
 
+namespace {
+
+std::uint64_t gray_code(std::uint64_t position) { return position ^ (position >> 1); }
+
+}  // namespace
+
 void NetPoints::assign(std::span<const std::uint64_t> shift, std::span<const std::uint64_t> flips,
                        std::size_t end) {
   d_ = shift.size();
@@ -42,12 +48,14 @@ void NetPoints::write(std::span<const Index> positions, double* rows) const {
 void write_stretch(const Scramble& scramble, std::uint64_t first, std::size_t count, double* rows) {
   with_width<1, 2, 3, 4, 8>(scramble.d(), [&](auto d) {
     std::vector<std::uint64_t> digits(scramble.shift().begin(), scramble.shift().end());
+    // Flips by the lowest digit that `position` has.
     const auto flip = [&, point = digits.data()](std::uint64_t position) {
       const std::uint64_t* flips =
           &scramble.flips()[static_cast<std::size_t>(std::countr_zero(position)) * d];
       for (std::size_t j = 0; j < d; ++j) point[j] ^= flips[j];
     };
-    for (std::uint64_t gray = first ^ (first >> 1); gray != 0; gray &= gray - 1) flip(gray);
+    for (std::uint64_t rest = gray_code(first); rest != 0; rest = without_lowest_one(rest))
+      flip(rest);
     for (std::size_t i = 0; i < count; ++i, rows += d) {
       if (i > 0) flip(first + i);
       for (std::size_t j = 0; j < d; ++j) rows[j] = unit_interval(digits[j]);

@@ -1,19 +1,23 @@
-// A lattice chosen at random among the good ones, and healed to exactly n points.
+// A lattice chosen at random among the good ones, and then brought to exactly n points.
 //
 // A fixed lattice aliases some waves, and is far worse than Monte Carlo on them. With a prime size,
 // each wave is aliased by few generating vectors, so a choice from among the best share tau keeps
 // the variance on every wave within about 1 / tau of Monte Carlo's.
 //
-// The points that are then dropped or added are defects. The others give way to each one along a
-// field whose divergence is a spike at the defect, which to first order undoes it. On each axis
-// that field is a sawtooth, and spaces the margin evenly again. For a wave along several axes, the
-// axes with a low frequency contribute a band-limited spike, and the move is along the rest.
+// So the lattice has the prime size nearest to n, and points are dropped or added to make n. Each
+// of those is a *defect*: a hole, or a point too many. All the other points then move a little, to
+// close the hole or to make room. The code calls those moves *healing*.
 //
-// Those moves unsettle the margins, which jumps and long tails feel. From four axes on that costs
-// more than rounding the moves does, so there each point goes to the cell of its rank.
+// The moves follow a field whose divergence is a spike at the defect, which undoes the defect to
+// first order. Along one axis that field is a sawtooth, and spaces the coordinates evenly again.
+// For a wave along several axes, the axes with a low frequency contribute a band-limited spike, and
+// the move is along the rest.
 //
-// A jitter within each margin's cell breaks up the waves whose frequency is a multiple of n. It is
-// one more coordinate of the lattice, so that its own errors cancel as well.
+// The moves for such waves disturb the even spacing on each axis, which matters to an f with jumps
+// or long tails. From four axes on, each point is therefore put back in the cell of its rank.
+//
+// Last, each point is jittered within its cell, to break up the waves whose frequency is a multiple
+// of n. The jitter is one more coordinate of the lattice, so that its own errors cancel as well.
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -32,18 +36,25 @@ struct Choice {
 };
 constexpr Choice kJitterChoice{1, 3};
 constexpr std::size_t kLeastRankedAxes = 4;
-// Past this, ranking would outgrow the cache and double the time, and its rounding tells more.
+// With more points, ranking outgrows the cache and doubles the time, and gains less.
 constexpr std::size_t kMostRanked = std::size_t{1} << 17;
-constexpr double kRough = 0.4;
+constexpr std::size_t kRankedInATask = 2048;  // tiles of one axis
+constexpr double kRough = 0.4;                // see LatticeSearch
+constexpr double kLeastHealedImportance = 0.01;
 
-// The second axis takes one of the best 30%. A later one answers to more axes, so that no pair's
-// fate hangs on it, and it can be choosier, unless the candidates are few. Large jobs draw fewer,
-// to stay within a few Sobol' times.
+// The second axis takes one of the best 3 of 10.5 candidates, about 30%. A later axis is scored
+// against more axes, so no single pair depends on it alone, and it can be choosier.
+constexpr double kKept = 3, kDrawnForSecondAxis = 10.5;
+// A large job draws fewer and keeps the same share, to stay within a few times Sobol's cost.
+constexpr double kSearchBudget = 0x1p26, kLeastDrawn = 12, kMostDrawn = 192;
+
 Choice choice_for(std::size_t axis, std::size_t prime, std::size_t d) {
+  const double distinct = std::max(kDrawnForSecondAxis, product(prime) / 2);
   const double wanted =
-      std::min(10.5 * product(axis) * std::sqrt(product(axis)), std::max(10.5, product(prime) / 2));
-  const double drawn = std::min(wanted, std::clamp(0x1p26 / product(prime, d), 12.0, 192.0));
-  return {static_cast<std::size_t>(std::ceil(3 * (drawn / wanted))),
+      std::min(kDrawnForSecondAxis * product(axis) * std::sqrt(product(axis)), distinct);
+  const double affordable = std::clamp(kSearchBudget / product(prime, d), kLeastDrawn, kMostDrawn);
+  const double drawn = std::min(wanted, affordable);
+  return {static_cast<std::size_t>(std::ceil(kKept * (drawn / wanted))),
           static_cast<std::size_t>(drawn)};
 }
 
@@ -61,17 +72,21 @@ std::size_t nearest_prime(std::size_t n) {
   }
 }
 
-// The lattice aliases some of the field's own waves, which adds noise. So pairs of axes, and then
-// triples, are healed only where n can carry that many, and in as wide a band as it can.
+// The lattice aliases some of the field's own waves, which adds noise. This is the n from which a
+// term removes more error than it adds. The formulas are fitted to measurements.
+double least_size_for(const HealingTerm& term) {
+  const double cube = product(term.band, term.band, term.band);
+  const double axes = product(term.axes);
+  if (term.order == 2) return (36 + 1.3 * axes * axes * axes) * cube;
+  return 8 * product(axes, axes, axes, axes, cube, cube);
+}
+
+// Pairs of axes, and then triples, are healed where n is large enough, in the widest band that
+// fits.
 std::vector<HealingTerm> healing_terms(std::size_t n, std::span<const double> importance) {
-  const auto fits = [n](const HealingTerm& term) {
-    const double cube = product(term.band, term.band, term.band);
-    const double axes = product(term.axes);
-    return (term.order == 2 ? (36 + 1.3 * axes * axes * axes) * cube
-                            : 8 * product(axes, axes, axes, axes, cube, cube)) <= product(n);
-  };
-  const auto axes = static_cast<std::size_t>(
-      std::ranges::count_if(importance, [](double share) { return share >= 0.01; }));
+  const auto fits = [n](const HealingTerm& term) { return least_size_for(term) <= product(n); };
+  const auto axes = static_cast<std::size_t>(std::ranges::count_if(
+      importance, [](double share) { return share >= kLeastHealedImportance; }));
   std::vector<HealingTerm> terms;
   for (std::size_t order = 2; order <= kMaxHealedOrder; ++order) {
     if (axes < order || !fits({order, 1, axes})) break;
@@ -155,7 +170,7 @@ class RandomLattice {
     };
     for (std::size_t j = 0; j < d_; ++j) {
       const std::uint64_t z = j == 0 ? 1 : choose(choice_for(j, prime_, d_), 0.9);
-      search.take(z, kAllAxesWeight * std::max(importance[axes_[j]], 1e-6) / total);
+      search.take(z, axis_weight(importance[axes_[j]], total));
       steps_.push_back({phase_of(z, prime_), rng.bits(), 0, rng.bits()});
     }
     for (LatticeAxis& axis : steps_)
@@ -196,11 +211,11 @@ class RandomLattice {
     }
   }
 
-  // Finds each healed point's half cell on each joined axis, and then its rank.
+  // On each axis that a term joins, finds the half cell that each point moved to, and its rank.
   void rank_axes(const Job& job) {
     ranked_ = terms_[0].axes;
     ranks_.resize(ranked_ * padded_n());
-    const std::size_t run = kTile * (1 + 2048 / ranked_);
+    const std::size_t run = kTile * (1 + kRankedInATask / ranked_);
     const auto half_cells = static_cast<Index>(2 * n_);
     const float cell = (n_ > prime_ ? 0x1p32F : -0x1p32F) / static_cast<float>(n_);
     job.portion(0.5).parallel((n_ + run - 1) / run, [&](std::size_t r, Job part) {

@@ -11,14 +11,22 @@
 namespace subgqmc {
 namespace {
 
-// Whatever a scramble spares the slow waves falls on a few fast ones. A small set has few to share
-// it among, so it chooses less greedily, which keeps each within twice Monte Carlo's error.
+// The error that a good scramble takes from the slow waves goes to a few fast ones. A small set has
+// few waves to share it among, so it tries fewer candidates, one for so many points. That keeps
+// each wave within twice Monte Carlo's error.
 constexpr double kPointsACandidate = 64;
-constexpr double kScrambleBudget = 0x1p19;
-constexpr double kMostCandidates = 48;
+constexpr double kScrambleBudget = 0x1p19;  // points times axes times candidates
+constexpr double kLeastCandidates = 4, kMostCandidates = 48;
+
+std::size_t usual_candidates(double size, std::size_t d) {
+  const double affordable =
+      std::clamp(kScrambleBudget / product(size, d), kLeastCandidates, kMostCandidates);
+  return static_cast<std::size_t>(std::min(size / kPointsACandidate, affordable));
+}
 
 // The sum over Walsh functions of (weight) x (value at z): a product over the digits of z. A weight
-// falls fourfold with each digit after the first few.
+// falls fourfold with each digit after the first few. The first 24 digits count, and each of their
+// three bytes has a table of its factor.
 class WalshKernel {
  public:
   explicit WalshKernel(int full_digits) {
@@ -124,11 +132,7 @@ void choose_scrambles(std::span<ScrambledAxis> axes, const Criterion& criterion,
   const double total = std::accumulate(importance.begin(), importance.end(), 0.0);
   const double size = product(criterion.prefixes.back().size);
   const std::size_t candidates =
-      criterion.candidates > 0
-          ? criterion.candidates
-          : static_cast<std::size_t>(
-                std::min(size / kPointsACandidate,
-                         std::clamp(kScrambleBudget / product(size, d), 4.0, kMostCandidates)));
+      criterion.candidates > 0 ? criterion.candidates : usual_candidates(size, d);
   const std::vector<Index> order = by_importance(first_indices(d), importance);
   Search search(criterion);
   for (std::size_t turn = 0; turn < 2 * d && candidates > 0; ++turn) {
@@ -143,8 +147,8 @@ void choose_scrambles(std::span<ScrambledAxis> axes, const Criterion& criterion,
 Scramble::Scramble(const Criterion& criterion, std::span<const double> importance, Stream rng,
                    const Job& job)
     : mixing_(rng.fork()), shift_(importance.size()) {
-  // Some pairs of the table's axes are poor at some sizes. To spread that thin, they are
-  // dealt at random within each octave.
+  // Some pairs of the table's axes are poor at some sizes. So that no pair of the user's axes
+  // always gets one, the axes are shuffled within each range from a power of two to the next.
   std::vector<SobolAxis> sources = SobolAxis::first(importance.size());
   for (std::size_t j = 2; j < sources.size(); ++j) {
     const std::size_t octave = std::bit_floor(j);
@@ -172,7 +176,8 @@ void Scramble::reach(std::uint64_t end) {
     Stream mixing = mixing_;
     for (std::size_t k = 0; k < digits; ++k) {
       const std::uint64_t top = std::uint64_t{1} << k;
-      for (std::uint64_t rest = top | (mixing.bits() & (top - 1)); rest != 0; rest &= rest - 1) {
+      for (std::uint64_t rest = top | (mixing.bits() & (top - 1)); rest != 0;
+           rest = without_lowest_one(rest)) {
         flips_[k * d() + j] ^= columns[static_cast<std::size_t>(std::countr_zero(rest))];
       }
     }

@@ -25,17 +25,21 @@ namespace {
 // judged.
 constexpr std::size_t kMostJudged = std::size_t{1} << 14;
 constexpr std::size_t kAlwaysJudged = 1024;
+constexpr std::size_t kFullyJudgedAxes = 8;
 
 // With many axes the longest prefixes are left out as well, for the sake of time.
 std::size_t longest_judged(std::size_t d) {
-  return std::bit_floor(std::clamp(8 * kMostJudged / d, kAlwaysJudged, kMostJudged));
+  return std::bit_floor(std::clamp(kFullyJudgedAxes * kMostJudged / d, kAlwaysJudged, kMostJudged));
 }
 
-// Blocks of under 8 points are left to chance: there, what helps a line harms a single wave.
+// The start of the sequence that a scramble for n points is chosen on. Where n is too long to
+// judge, it is a shorter start that ends in the same small blocks.
 Prefix judged_part(std::size_t n, std::size_t d) {
-  const std::size_t half = longest_judged(d) / 2;  // a power of two
-  const std::size_t whole = std::max<std::size_t>(1, n / 8 * 8);
-  return {whole <= 2 * half ? whole : half + (whole & (half - 1)), 1};
+  // Smaller blocks are left to chance: there, what helps a linear f harms a single wave.
+  constexpr std::size_t kLeastBlock = 8;
+  const std::size_t half = longest_judged(d) / 2;
+  const std::size_t whole = std::max<std::size_t>(1, n / kLeastBlock * kLeastBlock);
+  return {whole <= 2 * half ? whole : half + whole % half, 1};
 }
 
 // The first `whole` points of the sequence, less or plus one of `sets` sets of `ragged` points.
@@ -47,13 +51,17 @@ struct Layout {
 // set beats any block of under 1024 points, so n is rounded down to those. With three or four axes
 // it is rounded to the nearest 256, and with more, balancing loses on the margins what it gains.
 struct Rounding {
-  std::size_t block, up;
+  std::size_t block;
+  std::size_t up;          // added to n before it is rounded down
   std::size_t least_sets;  // that the difference is chosen among
 };
 constexpr Rounding kPlaneRounding{1024, 0, 4};
 constexpr Rounding kSpaceRounding{256, 128, 2};
 constexpr std::ptrdiff_t kMostAxes = 4;
-constexpr std::size_t kPoolSize = 1024;
+constexpr std::size_t kPoolSize = 1024, kMostSets = 64;  // that the ragged end is chosen from
+constexpr std::size_t kLargeBlocks = 16;                 // a part this much smaller is still even
+constexpr std::size_t kSmallEnd = 8;                     // an end is small if n is so many times it
+constexpr std::size_t kBalancingCost = 100;              // of a point, over that of copying one
 
 Layout layout_for(std::size_t n, std::span<const double> importance) {
   const auto axes = std::ranges::count_if(importance, [](double share) { return share > 0; });
@@ -61,10 +69,11 @@ Layout layout_for(std::size_t n, std::span<const double> importance) {
   const std::size_t whole = (n + up) / block * block;
   const std::size_t ragged = std::max(whole, n) - std::min(whole, n);
   // An end that is one block of the sequence, or a few large ones, is not ragged.
-  if (axes > kMostAxes || std::has_single_bit(ragged) || ragged % (block / 16) == 0)
+  if (axes > kMostAxes || std::has_single_bit(ragged) || ragged % (block / kLargeBlocks) == 0)
     return {n, 0, 0};
   const std::size_t room = whole > n ? std::min(whole, kPoolSize) : kPoolSize;
-  return {whole, ragged, std::bit_floor(std::clamp<std::size_t>(room / ragged, least_sets, 64))};
+  return {whole, ragged,
+          std::bit_floor(std::clamp<std::size_t>(room / ragged, least_sets, kMostSets))};
 }
 
 // One of `sets` balanced sets of the pool. Swaps that start from the sequence's own runs keep
@@ -102,12 +111,15 @@ void stratify(std::size_t n, Stream rng, const Job& job, const Output& out) {
   });
 }
 
-// The variance falls about sixfold with each doubling, so each power of two counts alike.
+// For a sequence, which may be cut at any power of two. Each counts alike, once its variance is
+// weighted by how much that falls with a doubling.
 Criterion powers_of_two(std::size_t longest, std::size_t candidates) {
-  std::vector<Prefix> judged{{64, 1}};
+  constexpr std::size_t kShortest = 64;
+  constexpr double kFallInADoubling = 6;
+  std::vector<Prefix> judged{{kShortest, 1}};
   while (judged.back().size < longest)
-    judged.push_back({2 * judged.back().size, 6 * judged.back().weight});
-  return {judged, 2, candidates};
+    judged.push_back({2 * judged.back().size, kFallInADoubling * judged.back().weight});
+  return {.prefixes = judged, .full_digits = 2, .candidates = candidates};
 }
 
 }  // namespace
@@ -123,21 +135,22 @@ Report sobol_sets(const Request& request, const Options& options) {
                       std::max<std::size_t>(1, layout.sets), 1, options);
   require_memory(request.in_flight(options) * (plan.halving_bytes(size) + product(size, d, 8)),
                  "sample with d = " + std::to_string(d));
-  const Criterion criterion{{judged_part(layout.whole > 0 ? layout.whole : size, d)}, 1, 0};
+  const Prefix judged = judged_part(layout.whole > 0 ? layout.whole : size, d);
+  const Criterion criterion{.prefixes = {judged}, .full_digits = 1, .candidates = 0};
   return request.fill_sets(options, [&](Stream rng, const Job& job, const Output& out) {
     if (d == 1 && !std::has_single_bit(n)) return stratify(n, rng, job, out);
     Scramble scramble(criterion, importance, rng.fork(), job);
     scramble.reach(begin + size);
     NetPoints net;
     net.assign(scramble.shift(), scramble.flips(), begin + size);
-    const double copying = product(begin) / product(begin + 100 * size);
+    const double copying = product(begin) / product(begin + kBalancingCost * size);
     std::vector<Index> kept;  // of the `size` points from `begin` on
     if (size > 0) {
       std::vector<Index> positions(size);
       std::iota(positions.begin(), positions.end(), static_cast<Index>(begin));
       std::vector<double> pool(size * d);
       net.write(positions, pool.data());
-      kept = balanced_end(plan, pool.data(), 8 * layout.ragged <= n, rng.fork(),
+      kept = balanced_end(plan, pool.data(), kSmallEnd * layout.ragged <= n, rng.fork(),
                           job.portion(1 - copying));
       if (layout.whole > n) kept = all_but(kept, size);
     }

@@ -1,4 +1,5 @@
-// The kernels of the lattices: a candidate's score, and the healing of rules/random_lattice.cpp.
+// The kernels of the lattices: a candidate's score, and the moves that close the gaps where points
+// were added or dropped. rules/random_lattice.cpp explains those, and calls them healing.
 #pragma once
 
 #include "simd/vectors.hpp"
