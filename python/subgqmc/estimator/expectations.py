@@ -22,9 +22,10 @@ from .estimate import Estimate
 from .evaluation import Evaluator, Function
 from .goal import Goal
 from .loop import Loop, announced, starting_record
-from .sources.rows import DrawnRows, TableRows
+from .sources.drawn_rows import DrawnRows
 from .sources.samplers import Sampler, as_draw
 from .sources.source import Source
+from .sources.table_rows import TableRows
 from .verdict.outcome import Outcome
 
 _USUAL_SIZE, _USUAL_REPLICATES, _USUAL_DRAWS = 256, 8, 256
@@ -105,10 +106,8 @@ def expect(
         refuse_unknown("expect", unknown, list(inspect.signature(expect).parameters)[2:-1])
     evaluator = Evaluator(f, vectorized=vectorized, batch_size=batch_size, executor=executor)
     goal = Goal(abs_tol, rel_tol, confidence, max_evaluations)
-    record, threads = (
-        starting_record(resume, replicates, _USUAL_REPLICATES, rng),
-        thread_count(workers),
-    )
+    record = starting_record(resume, replicates, _USUAL_REPLICATES, rng)
+    threads = thread_count(workers)
     n = _USUAL_SIZE if n is None else integer("n", n, high=2**24)
     draws = record.draws if draws is None else integer("draws", draws)
     functions = user_functions(control, vectorized, batch_size)

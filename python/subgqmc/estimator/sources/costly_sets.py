@@ -4,29 +4,26 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from ..._powers import power_of_two_at_most
 from ...sampling.pools import SOBOL_AXES
 from ..batch import Standing
-from .cube_sets import OwnSequences
 from .point_sets import PointRule, PointSets, next_power_of_two
+from .sequences import OwnSequences
 from .source import Growth
 
 _LEAST_REPLICATES = 6  # Student's factor is 2.6 with six, and rises quickly below
 _STEPS_IN_A_DOUBLING = 4
 
 
-def _power_of_two_within(size: int) -> int:
-    return 1 << max(size, 1).bit_length() - 1
-
-
 def whole_blocks(size: int) -> int:
     """Rounds down, to a start of the sequence that is a few balanced blocks."""
-    block = max(1, _power_of_two_within(size) // _STEPS_IN_A_DOUBLING)
+    block = max(1, power_of_two_at_most(size) // _STEPS_IN_A_DOUBLING)
     return size // block * block
 
 
 def replicates_for(budget: int) -> int:
     """As few as will do, from 6 to 11, with sets whose size is a power of two."""
-    return budget // _power_of_two_within(budget // _LEAST_REPLICATES)
+    return budget // power_of_two_at_most(budget // _LEAST_REPLICATES)
 
 
 class CostlySets(PointSets):

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import functools
-import pickle
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -12,7 +10,10 @@ import numpy as np
 
 from ..._arguments import Floats, one_of, real_array, require_memory
 from ...sampling import POOLS, sample
-from ...sampling.sequence import Sequence
+
+_EDGE = 2.0**-53  # how near a point may be to a face of the cube
+_SAME = 2.0**-29  # SciPy's Sobol' points differ by less where only their last digits are random
+_VALUES_AT_ONCE = 2**21
 
 
 def engine_set(engine: Any, n: int, d: int, rng: np.random.Generator) -> Floats:
@@ -31,30 +32,31 @@ def engine_set(engine: Any, n: int, d: int, rng: np.random.Generator) -> Floats:
     if points.shape != (n, d) or not (points.min() >= 0 and points.max() <= 1):
         got = f"shape {points.shape}" if points.shape != (n, d) else "values outside it, or NaN"
         raise ValueError(
-            f"points must be an engine that gives {n} points of the unit cube in {d} dimensions, "
-            f"but {type(fresh).__name__} gave {got}"
+            f"pool or points must be an engine that gives {n} points of the unit cube in {d} "
+            f"dimensions, but {type(fresh).__name__} gave {got}"
         )
     if isinstance(fresh, qmc.Sobol):
-        points = (
-            points + rng.random(d) * 2.0**-fresh.bits
-        )  # the digits that its shift leaves at zero
-    return np.clip(points, 2.0**-53, 1 - 2.0**-53)
+        last_digits = rng.random(d) * 2.0**-fresh.bits  # which its own shift leaves at zero
+        points = points + last_digits
+    return np.clip(points, _EDGE, 1 - _EDGE)
 
 
 def check_points(points: Any, d: int, options: dict[str, Any]) -> None:
     if isinstance(points, str):
-        return one_of("points", points, POOLS)
+        return one_of("pool or points", points, POOLS)
     from scipy.stats import qmc
 
     if isinstance(points, qmc.QMCEngine):
         if points.d != d:
-            raise ValueError(f"points must have the domain's dimension, {d}, got {points.d}")
+            raise ValueError(
+                f"pool or points must have the domain's {d} dimensions, got {points.d}"
+            )
         if not hasattr(points, "_init_quad"):
-            raise TypeError("points must be an engine that qmc_quad can rebuild, or its class")
+            raise TypeError("pool or points must be an engine class, or one that qmc_quad takes")
     elif not (isinstance(points, type) and issubclass(points, qmc.QMCEngine)):
-        raise TypeError(f"points must be the name of a pool or a SciPy engine, got {points!r}")
+        raise TypeError(f"pool or points must be a pool's name or a SciPy engine, got {points!r}")
     if options:
-        raise TypeError(f"{', '.join(options)} must be left out where points is an engine")
+        raise TypeError(f"{', '.join(options)} must be left out where the pool is an engine")
     return None
 
 
@@ -66,67 +68,13 @@ def independent_sets(
         previous = None
         for _ in range(count):
             cube = engine_set(points, n, d, rng)
-            if previous is not None and np.allclose(previous, cube, 0, 2.0**-29):
+            if previous is not None and np.allclose(previous, cube, rtol=0, atol=_SAME):
                 raise ValueError(
-                    "points must be a randomised engine, but two of its sets are the same"
+                    "pool or points must be a randomised engine, but two of its sets are the same"
                 )
             previous = cube
             yield cube
         return
-    group = 1 + 2**21 // (n * d)
+    group = 1 + _VALUES_AT_ONCE // (n * d)
     for start in range(0, count, group):
         yield from sample(n, d, sets=min(group, count - start), pool=points, rng=rng, **options)
-
-
-@functools.lru_cache(16)
-def _kept_sequence(d: int, number: int, options: bytes) -> Sequence:
-    """The options are pickled, since an array of weights has no hash."""
-    return Sequence(d, number, **pickle.loads(options))
-
-
-class Sequences:
-    """One extensible sequence, under a digital shift of each replicate's own.
-
-    Given the scramble the replicates are independent and unbiased, which is all that the interval
-    needs. So the seed picks one of a few scrambles, and each is kept for later calls. That pays for
-    a long search, and spares the estimate the worst of many scrambles.
-    """
-
-    _VALUES = 2**21  # drawn at once
-    _SCRAMBLES = 4
-    _SEARCH = 256  # scrambles tried, over all the axes
-
-    def __init__(self, seed: list[int], d: int, count: int, workers: int, **options: Any) -> None:
-        if options.get("candidates") is None:
-            options["candidates"] = int(np.clip(self._SEARCH // d, 4, 64))
-        rng = np.random.default_rng([*seed, 1])
-        self._d, self._workers = d, workers
-        self._shifts = 2 * rng.integers(2**52, size=(count, d))
-        self._sequence = _kept_sequence(
-            d, int(rng.integers(self._SCRAMBLES)), pickle.dumps(options)
-        )
-
-    def stretches(self, start: int, end: int) -> Iterator[tuple[int, Floats]]:
-        step = 1 << (self._VALUES // self._d).bit_length() - 1
-        for begin in range(start, end, step):
-            points = self._sequence.draw(begin, min(step, end - begin), self._workers)
-            digits = (points * 2.0**53).astype(np.int64)
-            yield from ((r, (digits ^ shift) * 2.0**-53) for r, shift in enumerate(self._shifts))
-
-
-class OwnSequences:
-    """An extensible sequence for each replicate, with a new scramble of its own.
-
-    They take longer to make than `Sequences`, but no f meets the same scramble in every set.
-    """
-
-    _SEARCH = 4  # scrambles tried for each axis
-
-    def __init__(self, seed: list[int], d: int, count: int, workers: int, **options: Any) -> None:
-        options["candidates"] = options.get("candidates") or self._SEARCH
-        rng, self._workers = np.random.default_rng([*seed, 1]), workers
-        self._sequences = [Sequence(d, rng, **options) for _ in range(count)]
-
-    def stretches(self, start: int, end: int) -> Iterator[tuple[int, Floats]]:
-        for replicate, sequence in enumerate(self._sequences):
-            yield replicate, sequence.draw(start, end - start, self._workers)

@@ -9,17 +9,19 @@ from typing import Any
 import numpy as np
 
 from ..._arguments import Floats
+from ..._powers import is_power_of_two, power_of_two_at_least
 from ...domains import Domain, Mapping, tent
 from ...sampling.pools import SOBOL_AXES, WALK_OPTIONS, automatic
 from ..batch import Batch, PoolWatcher, Stage, Standing
-from .cube_sets import OwnSequences, Sequences, independent_sets
+from .cube_sets import independent_sets
 from .nudge import EndNudge, Nudge, nudge_error
+from .sequences import OwnSequences, Sequences
 from .source import Growth, Source
 
 _LARGEST_SET = 2**24  # values; past it, a pool that cannot extend gives more sets of that size
 _BATCH_VALUES = 2**20
 _BATCHES_MAPPED_AT_ONCE = 16
-_SHOW_STEPS = ("iid", "online", "random-lattice")  # pools whose own randomness does, with no nudge
+_SHOW_STEPS = ("iid", "online", "random-lattice")  # these pools show a step in f without a nudge
 _POOL_PARTS = 2**31  # added to a part's number, for the random stream of its pools
 
 _LEAST_TRIAL = 16  # points, from which the spread of f is worth judging
@@ -35,7 +37,7 @@ class PointRule:
     fold: bool = False
     options: dict[str, Any] = field(default_factory=dict)  # of `sample`
     is_sequence: bool = False
-    nudged: int = field(default=0, compare=False)  # the number of points in a set that were
+    nudged: int = field(default=0, compare=False)  # how many points of each set were nudged
 
     def extends_to(self, later: PointRule) -> bool:
         """Whether sets made by this rule can grow into those of the later one."""
@@ -44,7 +46,7 @@ class PointRule:
 
 def next_power_of_two(size: int) -> int:
     """The first power of two that is over one and a half times `size`."""
-    return 1 << (size + size // 2).bit_length()
+    return power_of_two_at_least(size + size // 2 + 1)
 
 
 class PointSets(Source):
@@ -100,9 +102,8 @@ class PointSets(Source):
     def show_pools(self, stage: Stage, watcher: PoolWatcher) -> None:
         if self._pools is None:
             return
-        start, size = (
-            n and next_power_of_two(n * self._draws // 2) for n in (stage.start, stage.size)
-        )
+        start = next_power_of_two(stage.start * self._draws // 2) if stage.start else 0
+        size = next_power_of_two(stage.size * self._draws // 2)
         if size > start:
             larger = replace(stage, part=_POOL_PARTS + stage.part, start=start, size=size)
             for batch in self._pools.batches(larger, watcher):
@@ -117,10 +118,10 @@ class PointSets(Source):
         return PointRule(pool, self._fold, self._given_options, is_sequence)
 
     def first_size(self, n: int) -> int:
+        """A sequence starts with half the points, unnudged, to learn how far off the goal is."""
         if self._has_tolerance and self._rule_for(n).is_sequence and n >= 2 * _LEAST_TRIAL:
-            is_power_of_two = n == next_power_of_two(n // 2)
-            self._nudges_next = not is_power_of_two
-            return n // 2 if is_power_of_two else n
+            self._nudges_next = not is_power_of_two(n)
+            return n // 2 if is_power_of_two(n) else n
         return n
 
     def grown(self, size: int, standing: Standing) -> Growth:
@@ -130,7 +131,8 @@ class PointSets(Source):
             self._nudges_next = True
             return Growth(2 * size if 2 * size * self._region.d <= _LARGEST_SET else size)
         extends = self.rule.extends_to(rule)
-        if extends and self.rule.nudged:  # perhaps for a far looser tolerance, and then resumed
+        if extends and self.rule.nudged:
+            # A nudge made for a far looser tolerance may now be most of the error. Then start anew.
             coarse = nudge_error(self.rule.nudged, size)
             holds_back = _FAR_OFF * standing.allowed_error < standing.error < 2 * coarse
             extends = not (holds_back and larger <= standing.room)

@@ -55,3 +55,10 @@ class Source:
 
     def finish(self, stage: Stage) -> None:
         """Called once the stage's values are all in."""
+
+
+class RowSource(Source):
+    """Its sets are balanced down from a pool of rows."""
+
+    power = 1.5  # between the pool's own error, which is Monte Carlo's, and a balanced set's
+    usual_cap = 2**20
