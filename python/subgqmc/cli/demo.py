@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import math
 import time
 import timeit
 from collections.abc import Callable
@@ -14,6 +13,7 @@ import numpy as np
 
 from .._arguments import Floats
 from .._core import instruction_set
+from .._powers import power_of_two_at_most
 from ..analysis.methods import point_sets
 from ..sampling import Partition, transference
 
@@ -66,7 +66,7 @@ def run(args: argparse.Namespace) -> None:
     balanced, plain = _normal_rates(n, d, rng, args.workers)
     print(f"Normals per second: a Partition {balanced:.2e}, NumPy's generator {plain:.2e}")
     ours = n / rows["transference"][1]
-    count = 2 ** math.floor(math.log2(n * n))  # as large as a pool, and as Sobol' likes it
+    count = power_of_two_at_most(n * n)  # as large as a pool, and as Sobol' likes it
     start = time.perf_counter()
     qmc.Sobol(d, rng=rng).random(count)
     stream = count / (time.perf_counter() - start)

@@ -11,6 +11,7 @@ from scipy import sparse
 from scipy.special import ndtr
 
 from .._arguments import Floats, Ints, Seed, core_seed, positive
+from .._powers import power_of_two_at_least
 from ..walk import walk_rows
 from .columns import Column, as_columns, refuse_infinity
 
@@ -90,7 +91,7 @@ class OnlineAssigner:
         groups = np.empty(len(numbers), dtype=np.int64)
         start = 0
         while start < len(numbers):
-            milestone = 1 << self.count.bit_length()
+            milestone = power_of_two_at_least(self.count + 1)
             learning = self._history is not None
             end = start + (milestone - self.count if learning else 1 + 2**18 // numbers.shape[1])
             features = self._features(numbers[start:end], slots[start:end])

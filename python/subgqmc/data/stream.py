@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from .._arguments import Floats, Ints, Seed, core_seed, integer, thread_count
+from .._powers import power_of_two_at_most
 from . import tables
 from .columns import as_columns, refuse_infinity, warn_of_identifiers
 from .joining import as_array, joined, types_of
@@ -209,13 +211,13 @@ class StreamThinner:
         self, levels: dict[int, _Waiting], level: int, part: _Waiting, rng: np.random.Generator
     ) -> None:
         while (size := len(part.indices)) >= 2 * self.buffer:
-            rise = (size // self.buffer).bit_length() - 1
-            whole = size >> rise << rise  # the few rows beyond a multiple of 2^rise stay
+            ratio = power_of_two_at_most(size // self.buffer)
+            whole = size - size % ratio  # the few rows beyond a multiple of the ratio stay
             head, part = part.take(slice(whole)), part.take(slice(whole, size))
             uneven = head.weights if np.ptp(head.weights) else None
-            kept = head.take(self._thin(head, whole >> rise, uneven, rng))
+            kept = head.take(self._thin(head, whole // ratio, uneven, rng))
             kept.weights[:] = head.weights.max() * np.mean(head.weights / head.weights.max())
-            self._push(levels, level + rise, kept, rng)
+            self._push(levels, level + int(math.log2(ratio)), kept, rng)
         if size == 0:
             return
         # A copy, so that the caller may reuse a chunk's memory.

@@ -61,7 +61,7 @@ class Correction:
 class PoolWatcher:
     """A pool is a far larger set than a replicate's, on which only cheap functions are evaluated.
 
-    A source shows its pools to a watcher. This one looks away.
+    A source shows its pools to a watcher. This base class ignores them.
     """
 
     def see_pilot(self, columns: list[Column], rng: np.random.Generator) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import itertools
 import math
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -24,6 +25,8 @@ Results: TypeAlias = "closing[Generator[tuple[int, Any, NDArray[Any]], None, Non
 _POINTS_IN_A_TASK = 32  # where f takes one at a time
 _TASKS_IN_FLIGHT = 256
 _VALUES_IN_FLIGHT = 2**24
+_VALUES_IN_A_BATCH = 2**18
+_GRID_POINTS_AT_ONCE = 2**16
 
 _ADVICE = "must map points of shape (m, d) to values of shape (m,) or (m, ...)"
 _NOT_VECTORISED = "integrate and expect take vectorized=False for a function of one point"
@@ -56,11 +59,10 @@ def batches(points: Any, size: int) -> Iterator[Any]:
     for start in range(0, len(points), size):
         end = min(len(points), start + size)
         # On a square batch, a function of one point could return the right shape by accident.
-        square = end - start > 1 and (end - start,) == getattr(points, "shape", ())[1:2]
-        for part in (
-            (slice(start, start + 1), slice(start + 1, end)) if square else (slice(start, end),)
-        ):
-            yield tables.take(points, part)
+        is_square = end - start > 1 and (end - start,) == getattr(points, "shape", ())[1:2]
+        cuts = (start, start + 1, end) if is_square else (start, end)
+        for first, last in itertools.pairwise(cuts):
+            yield tables.take(points, slice(first, last))
 
 
 def _point(points: Any, row: int = 0) -> Any:
@@ -192,7 +194,7 @@ class Evaluator:
 
 def scalar_values(f: Function, points: Any) -> NDArray[Any]:
     """The values of a scalar f, computed in batches."""
-    size = 1 + 2**18 // math.prod(points.shape[1:])
+    size = 1 + _VALUES_IN_A_BATCH // math.prod(points.shape[1:])
     values = np.concatenate([evaluate(f, batch) for batch in batches(points, size)])
     if values.size != len(points):
         raise ValueError(f"f must return one number a point here, got shape {values.shape}")
@@ -203,8 +205,8 @@ def grid_values(f: Function, axes: list[Floats]) -> NDArray[Any]:
     """The values of a scalar f on a tensor grid, whose points are never all held."""
     shape = tuple(map(len, axes))
     size, parts = int(np.prod(shape)), []
-    for start in range(0, size, 2**16):
-        index = np.unravel_index(np.arange(start, min(size, start + 2**16)), shape)
+    for start in range(0, size, _GRID_POINTS_AT_ONCE):
+        index = np.unravel_index(np.arange(start, min(size, start + _GRID_POINTS_AT_ONCE)), shape)
         points = np.stack([axis[i] for axis, i in zip(axes, index, strict=True)], axis=1)
         parts.append(scalar_values(f, points))
     return np.concatenate(parts).reshape(shape)

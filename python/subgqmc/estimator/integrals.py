@@ -122,9 +122,11 @@ def integrate(
     draws : int, optional
         About how many points a control without a mean is evaluated on, for each of f's. 32 by
         default. Raise it if the control is cheap enough, since it limits the gain.
-    points, pool : str or scipy.stats.qmc.QMCEngine, optional
-        Two names for one thing: a pool of `sample`, or an engine or engine class, randomised anew
-        for each set. The default is "auto", which with a tolerance extends the pool "sequence".
+    pool : str or scipy.stats.qmc.QMCEngine, optional
+        A pool of `sample`; or an engine or engine class, which is randomised anew for each set. The
+        default is "auto", which with a tolerance extends the pool "sequence".
+    points : optional
+        An older name for `pool`.
     fold : bool, optional
         Apply the tent map to the points. The lattices are folded already.
     vectorized : bool

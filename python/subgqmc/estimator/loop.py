@@ -74,7 +74,7 @@ class Loop:
     evaluator: Evaluator
     goal: Goal
     control: CrossFit | None = None
-    tries_control: bool = False  # before f costs much, since the control is the user's
+    tries_control: bool = False  # a user's control is called first, so its faults show early
     _doubt: str | None = None
 
     def run(self, n: int, label: str, progress: Progress) -> Outcome:
@@ -102,7 +102,9 @@ class Loop:
                 outcome = None
                 if not source.is_provisional:
                     outcome = self._outcome(tally, cap)
-                    if outcome.is_settled if goal.has_tolerance else record.evaluations >= expected:
+                    is_spent = record.evaluations >= expected
+                    is_done = outcome.is_settled if goal.has_tolerance else is_spent
+                    if is_done:
                         break
                 room = (most - record.evaluations) // replicates
                 standing = standing_of(tally, goal, source.volume, room)

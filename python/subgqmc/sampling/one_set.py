@@ -75,7 +75,8 @@ def sample(  # type: ignore[misc]
     pool : str or array_like of shape (size, d)
         - "auto": "sobol" where n is a power of two, or where `method`, `threshold` or `depth` is
           given; otherwise "random-lattice".
-        - "random-lattice": a good rank-1 lattice chosen at random, healed to exactly n points.
+        - "random-lattice": a good rank-1 lattice of a prime size, chosen at random. Points are
+          added or dropped to make n, and the rest are moved to close the gaps.
         - "sobol": Sobol' points under the best of several scrambles, with a balanced ragged end.
         - "sequence": Sobol's sequence under a chosen scramble. A longer run extends a shorter.
         - "iid": one set of the paper's `transference`.

@@ -19,6 +19,7 @@ from .._arguments import (
     require_memory,
     thread_count,
 )
+from .._powers import power_of_two_at_most
 from .._progress import Progress, core_options
 from ..domains import Domain, Mapping, as_domain
 from ..domains.storage import for_pickle, restored, snapshot
@@ -255,7 +256,7 @@ class Partition:
         """A number of sets, in whole blocks unless one is too large, that takes about `size`."""
         block = self._pool.block
         sets = block * max(blocks, int(size) // (block * self._set_bytes))
-        return min(sets, 1 << max(0, (_MOST_KEPT_BYTES // self._set_bytes).bit_length() - 1))
+        return min(sets, power_of_two_at_most(_MOST_KEPT_BYTES // self._set_bytes))
 
     def _set(self, index: int) -> Points:
         first, sets = self._kept  # one read, so threads may share a partition

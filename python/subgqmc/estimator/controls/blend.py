@@ -11,6 +11,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..._arguments import Floats
+from ..._powers import power_of_two_at_most
 from .control import Model
 
 _LEAST_BLOCKS, _BLOCKS_A_MODEL = 16, 2  # so that noise in the weights adds little error
@@ -19,7 +20,7 @@ _LEAST_BLOCKS, _BLOCKS_A_MODEL = 16, 2  # so that noise in the weights adds litt
 def block_size(sets: int, size: int, models: int) -> int:
     """The largest power of two that cuts the sets into enough blocks."""
     most = min(size, sets * size // (_LEAST_BLOCKS + _BLOCKS_A_MODEL * models))
-    return 1 << max(most, 1).bit_length() - 1
+    return power_of_two_at_most(most)
 
 
 def _within_bounds(system: Floats, target: Floats, bounds: Floats) -> Floats:
@@ -53,7 +54,6 @@ def caution(values: Floats, left: Floats, sets: int) -> Floats:
 
 def blend(values: Floats, models: list[Model], sets: int, block: int) -> Floats:
     """Weights of shape (models, columns). `values` has the rows of the sets, one after another."""
-
     targets = _block_errors(values, sets, block)
     weights = np.zeros((len(models), values.shape[1]))
     if len(targets) < 2 * (len(models) + 1):  # too few to tell a gain from chance

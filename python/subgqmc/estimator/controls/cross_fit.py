@@ -44,6 +44,11 @@ def _groups(sets: int, size: int) -> NDArray[np.intp]:
     return np.arange(sets * size) * min(_GROUPS, sets * size) // (sets * size)
 
 
+def _exact_unit(largest: Floats) -> Floats:
+    """A power of two of about this size. In that unit no square overflows, and no digit is lost."""
+    return np.ldexp(0.5, np.frexp(largest)[1])
+
+
 def _mean_over(model: Model, inputs: NDArray[Any], weights: Floats) -> Floats:
     parts = (slice(i, i + _ROWS_AT_ONCE) for i in range(0, len(inputs), _ROWS_AT_ONCE))
     return np.sum([(weights[rows] / len(inputs)) @ model(inputs[rows]) for rows in parts], axis=0)
@@ -135,7 +140,7 @@ class CrossFit(PoolWatcher):
     def correction(self, report: Callable[[float], object]) -> Correction | None:
         """For all the points of the open part. `report` is told the share of the work done."""
         values = self._held_values()
-        unit = np.ldexp(0.5, np.frexp(abs(values).max(axis=(0, 1)))[1])  # so that none overflows
+        unit = _exact_unit(abs(values).max(axis=(0, 1)))
         values, (replicates, size, _) = values / unit, values.shape
         inputs = [np.array([np.concatenate(parts) for parts in sets]) for sets in self._inputs]
         weights = np.array([np.concatenate(parts) for parts in self._weights])

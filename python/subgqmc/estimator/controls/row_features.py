@@ -37,12 +37,12 @@ class _Encoding:
             ]
             return
         self._unit = abs(present).max(initial=np.finfo(float).tiny)
-        self._centre: float
-        low, self._centre, high = (
-            np.quantile(present / self._unit, [0.1, 0.5, 0.9]) if len(present) else (0, 0, 0)
-        )
-        spread = np.std(present / self._unit) if len(present) else 0
-        self._spread = min(spread, high - low or np.inf) or np.inf
+        scaled = present / self._unit if len(present) else np.zeros(1)
+        low, self._centre, high = np.quantile(scaled, [0.1, 0.5, 0.9]).tolist()
+        # The range of the bulk stands in where outliers swell the standard deviation. A constant
+        # column gets an infinite spread, and so is all zeros.
+        spread = min(np.std(scaled), high - low) if high > low else np.std(scaled)
+        self._spread = spread if spread > 0 else np.inf
 
     def __call__(self, column: Column) -> list[NDArray[Any]]:
         gaps = [np.isnan(column.values)] if self._has_gaps else []
@@ -53,7 +53,9 @@ class _Encoding:
             z = np.nan_to_num(
                 (column.measured_from(self._origin) / self._unit - self._centre) / self._spread
             )
-        return [z.clip(-_FURTHEST, _FURTHEST) * (column.levels is None), *gaps]
+        if column.levels is not None:  # it was numbers in the pilot, and is labels in these rows
+            return [np.zeros_like(z), *gaps]
+        return [z.clip(-_FURTHEST, _FURTHEST), *gaps]
 
 
 class Features:

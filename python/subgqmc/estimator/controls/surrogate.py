@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..._arguments import Floats
+from ..._powers import power_of_two_at_least
 from ...domains import Domain, Mapping
 from ...sampling import sample
 from ..batch import Batch, Stage
@@ -21,8 +22,9 @@ KINDS = (Polynomial, LogPolynomial, GaussianProcess)
 
 _LEAST_ROWS = 12  # to fit to
 _PROBES = 512
-# A pool is the first of these times the size of a set; or, past the limit, at least the second.
-_POOL_RATIO, _LEAST_POOL_RATIO, _POOL_LIMIT = 128, 8, 2**16
+_POOL_RATIO = 128  # of a pool's size to a set's
+_POOL_LIMIT = 2**16  # points, past which a pool grows only to keep the least ratio
+_LEAST_POOL_RATIO = 8
 
 
 def fits_of(
@@ -53,7 +55,7 @@ class Surrogate(Control):
         rng = np.random.default_rng(self._seed)
         self.probes = rng.uniform(2.0**-53, 1, (_PROBES, len(self._axes)))
         wanted = max(min(_POOL_RATIO * stage.size, _POOL_LIMIT), _LEAST_POOL_RATIO * stage.size)
-        self._pool_size = 1 << (wanted - 1).bit_length()
+        self._pool_size = power_of_two_at_least(wanted)
         self._setting = Setting(self._axes, self._pool, self._pool_size / stage.size)
 
     def _pool(self, replicate: int) -> Floats:

@@ -1,4 +1,4 @@
-"""The sources of `expect`: samplers, and tables of rows."""
+"""Drawing rows from a user's sampler, and checking what it returns."""
 
 from __future__ import annotations
 
@@ -19,6 +19,8 @@ Draw: TypeAlias = Callable[[int, np.random.Generator], Any]
 
 _FIRST_ROWS = 4096
 _CHUNK_VALUES = 2**20
+_OVERHEAD_COLUMNS = 4  # what thinning keeps beside each row takes as much room as these
+_GAP = 0.123  # stands for NaN, whose bits vary, in a digest; stored estimates depend on it
 
 
 def columns_of(rows: Any) -> list[Column]:
@@ -34,7 +36,7 @@ def digest(columns: list[Column], weights: Floats | None = None) -> str:
         state.update(
             repr((column.name, column.origin, column.levels and column.levels[:100])).encode()
         )
-        state.update(np.nan_to_num(column.values.astype("<f8"), nan=0.123).tobytes())
+        state.update(np.nan_to_num(column.values.astype("<f8"), nan=_GAP).tobytes())
     state.update(b"" if weights is None else weights.astype("<f8").tobytes())
     return state.hexdigest()[:16]
 
@@ -89,13 +91,14 @@ class Sampler:
         self._layout, columns = tables.layout(rows), columns_of(rows)
         for column in columns:
             bad = np.isinf(column.values) if self._gaps_allowed else ~np.isfinite(column.values)
-            for row in np.flatnonzero(bad)[:1]:
+            if bad.any():
+                row = int(bad.argmax())
                 what = "NaN" if np.isnan(column.values[row]) else "infinity"
                 raise ValueError(
                     f"source must return finite rows, got {what} in row {row}, "
                     f"column {column.name!r}"
                 )
-        self.chunk_rows = 2 + _CHUNK_VALUES // (len(columns) + 4)
+        self.chunk_rows = 2 + _CHUNK_VALUES // (len(columns) + _OVERHEAD_COLUMNS)
         return rows, columns
 
     def chunks(self, total: int, rng: np.random.Generator) -> Iterator[tuple[Any, list[Column]]]:

@@ -19,9 +19,7 @@ _LEAST_TAIL = 16  # values, below which no tail is fitted
 # The spacings between the k largest values are cut at k / 16 and at k / 4, into a top, an upper and
 # a lower band. These are the ratios of the bands' typical ranks, and of k to the upper band's.
 _UPPER_TO_TOP, _LOWER_TO_UPPER, _LAST_TO_UPPER = 5, 4, 7
-_TOP_NOISE = (
-    0.4  # added to the top band's index, so that it counts only where it clearly levels off
-)
+_TOP_NOISE = 0.4  # added to the top band's index, which then counts only if it clearly levels off
 _NO_TAIL, _HEAVIEST = -1.0, 2.0  # the limits of an index
 _FADES_AT = -0.25  # the index at which a tail counts as bounded, and gets no room
 _HEAVIEST_MEAN = 0.8  # the index at which the reach stops growing; at 1 it would be infinite
@@ -29,8 +27,8 @@ _HEAVIEST_MEAN = 0.8  # the index at which the reach stops growing; at 1 it woul
 _INFINITE_VARIANCE = 0.5  # the index past which the variance is infinite
 _INDEX_ERROR = 1.85  # the standard error of an index from k values, times the root of k; measured
 
-_FEW, _LION_SHARE = 5, 0.9  # so few values, with this share of the variance, are all that varies
-_MANY = 40 * _FEW  # values, among which that would be no chance
+_FEW, _LION_SHARE = 5, 0.9  # f rests on a few values if so many have this share of its variance
+_MANY = 40 * _FEW  # among fewer values than this, that can happen by chance
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,9 @@ from .scores import ClampedScore, NormalScore, Score, TableScore, UniformScore
 MOST_AXES = 64  # that a fit uses; a few thousand values say little about more
 
 _FIRST_KNOTS = special.ndtr(np.linspace(-6, 6, 49))
+_LAST_TAIL = 4  # knots, which span the normal scores from 5 to 6
 _MOST_KNOTS = 2048
+_OTHER_AXES = 0.625  # are held off the centre, where an axis that is a scale would multiply zero
 _CLAMPED = ClampedScore()
 _TABLE_ERROR = 1e-6  # that one piece may add to a table's root mean square, over the law's spread
 _STRAIGHT = 1e-6  # of its range: an image this near a line through a score is that score
@@ -53,7 +55,7 @@ def _tabulated(image_of: Callable[[Floats], Floats], heights: Floats, spread: fl
 
 def _axis(mapping: Callable[[Floats], NDArray[Any]], d: int, column: int) -> Axis:
     def images_of(u: Floats) -> Floats:
-        cube = np.full((len(u), d), 0.625)  # off the centre, where a scale would multiply zero
+        cube = np.full((len(u), d), _OTHER_AXES)
         cube[:, column] = u
         return np.asarray(mapping(cube), dtype=float).reshape(len(u), -1)
 
@@ -70,7 +72,8 @@ def _axis(mapping: Callable[[Floats], NDArray[Any]], d: int, column: int) -> Axi
             return axis
     weights = np.gradient(_FIRST_KNOTS)
     spread = np.sqrt(weights @ (image - weights @ image / weights.sum()) ** 2)
-    is_open = max(abs(image[4] - image[0]), abs(image[-1] - image[-5])) > _OPEN_END * spread
+    tails = image[_LAST_TAIL] - image[0], image[-1] - image[-1 - _LAST_TAIL]
+    is_open = max(map(abs, tails)) > _OPEN_END * spread
     own = _tabulated(lambda u: images_of(u)[:, moving] / unit, image, spread)
     return replace(unbounded if is_open else bounded, other=own)
 

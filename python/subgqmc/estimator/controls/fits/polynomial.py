@@ -76,12 +76,13 @@ class LogPolynomial(Fit):
     """For the columns that have one sign, such as products. Its mean comes from a pool."""
 
     _MARGIN = 0.25  # of the range of the logarithm: how far past its values a prediction may go
+    _MOST_MARGIN = 100  # the same, as a factor on the values
     _WORTH_TRYING = 1e-6  # the least that the rivals must leave, since the pool has an error too
 
     def __init__(self, setting: Setting, training: Training, signs: Floats) -> None:
         self._pool, self.pool_ratio, self._signs = setting.pool, setting.pool_ratio, signs
         logarithms = np.log(np.where(signs, training.values * signs, 1))
-        margin = np.minimum(self._MARGIN * np.ptp(logarithms, axis=0), np.log(100))
+        margin = np.minimum(self._MARGIN * np.ptp(logarithms, axis=0), np.log(self._MOST_MARGIN))
         self._bounds = logarithms.min(axis=0) - margin, logarithms.max(axis=0) + margin
         self._exponent = Polynomial(setting.axes, replace(training, values=logarithms))
         self.held_out = self._from_exponent(self._exponent.held_out)
@@ -90,7 +91,8 @@ class LogPolynomial(Fit):
     def attempt(cls, setting: Setting, training: Training, rivals: list[Fit]) -> Fit | None:
         values = training.values
         is_open = unexplained(values, rivals) > cls._WORTH_TRYING
-        signs = ((values > 0).all(axis=0) * 1.0 - (values < 0).all(axis=0)) * is_open
+        has_one_sign = (values > 0).all(axis=0) | (values < 0).all(axis=0)
+        signs = np.where(has_one_sign & is_open, np.sign(values[0]), 0)
         if not signs.any():
             return None
         fit = cls(setting, training, signs)
