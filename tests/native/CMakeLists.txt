@@ -1,4 +1,5 @@
-add_executable(core_tests core_tests.cpp allocations.cpp wide_kernels.cpp)
+file(GLOB test_sources CONFIGURE_DEPENDS *.cpp)
+add_executable(core_tests ${test_sources})
 subgqmc_use_core_settings(core_tests)
 target_link_libraries(core_tests PRIVATE subgqmc)
 # 512-bit vectors without AVX-512 change no interface here: the kernels have internal linkage.
