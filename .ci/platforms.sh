@@ -22,8 +22,10 @@ check aarch64 aarch64-linux-gnu- "" Linux qemu-aarch64
 
 # Nothing here can run macOS programs, so the core and its tests are only compiled and linked, against
 # the libc++ of LLVM 17.
+checkout=$PWD
+cd "$SCRATCH"  # this compiler leaves a file behind where CMake probes it
 zig="$(command -v python);-m;ziglang"
-ZIG_GLOBAL_CACHE_DIR=$SCRATCH/zig build macos . -DSUBGQMC_TESTS=ON -DSUBGQMC_WERROR=ON \
+ZIG_GLOBAL_CACHE_DIR=$SCRATCH/zig build macos "$checkout" -DSUBGQMC_TESTS=ON -DSUBGQMC_WERROR=ON \
   -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS="-O0 -g0 -fno-sanitize=undefined" -DCMAKE_SYSTEM_NAME=Darwin \
   -DCMAKE_CXX_COMPILER="$zig;c++;-target;aarch64-macos.13.3" -DCMAKE_INSTALL_LIBDIR=lib \
   -DCMAKE_CXX_ARCHIVE_CREATE="${zig//;/ } ar qcs <TARGET> <OBJECTS>" -DCMAKE_CXX_ARCHIVE_FINISH=true
