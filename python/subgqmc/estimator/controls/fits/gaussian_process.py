@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import linalg, optimize
+from scipy import optimize
 from scipy.spatial.distance import cdist
 
 from ...._arguments import Floats
@@ -21,6 +21,7 @@ _TUNING_ROWS, _TUNING_STEPS = 256, 20
 _MOST_ROWS = 1536  # the work grows as their cube
 _LENGTHS, _NUGGETS = (0.1, 300.0), (1e-8, 10.0)  # bounds; a score has unit variance
 _FIRST_NUGGET = 1e-3
+_SMALL_BLOCK = 48
 _FAR = 200  # a squared distance; further off, the kernel's products would be slow subnormals
 _REACHES_THE_TAILS = 2.0  # a shorter length would drop to the mean between the outermost points
 _WORTH_TRYING = 1e-3  # the least that the rivals must leave
@@ -31,11 +32,22 @@ def _kernel(a: Floats, b: Floats) -> Floats:
     return np.exp(exponent.clip(max=_FAR) / -2, out=exponent)
 
 
+def _lower_inverse(lower: Floats) -> Floats:
+    """Of a lower triangular matrix. By halves, since NumPy would make no use of its zeros."""
+    if len(lower) <= _SMALL_BLOCK:
+        return np.linalg.inv(lower)
+    half, inverse = len(lower) // 2, np.zeros_like(lower)
+    first = inverse[:half, :half] = _lower_inverse(lower[:half, :half])
+    second = inverse[half:, half:] = _lower_inverse(lower[half:, half:])
+    inverse[half:, :half] = -second @ lower[half:, :half] @ first
+    return inverse
+
+
 def _inverse(kernel: Floats, nugget: float) -> tuple[Floats, float]:
     """Of the kernel with the nugget on its diagonal; and the logarithm of the determinant."""
-    root = linalg.cholesky(kernel + nugget * np.eye(len(kernel)), lower=True, check_finite=False)
-    lower = linalg.lapack.dpotri(root, lower=True)[0]
-    return lower + np.tril(lower, -1).T, 2 * np.log(np.diag(root)).sum()
+    root = np.linalg.cholesky(kernel + nugget * np.eye(len(kernel)))
+    inverse_root = _lower_inverse(root)
+    return inverse_root.T @ inverse_root, 2 * np.log(np.diag(root)).sum()
 
 
 def _tuned(scores: Floats, targets: Floats) -> tuple[Floats, float]:

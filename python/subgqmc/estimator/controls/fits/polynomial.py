@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import linalg
 
 from ...._arguments import Floats
 from ..control import Training
@@ -34,7 +33,7 @@ def _best_lengths(
         left -= np.outer(direction, amounts)
         slack -= direction[:, None] ** 2
         errors.append(((left / slack.clip(_RIDGE)) ** 2).sum(axis=0))
-    true_squares = (linalg.solve_triangular(triangle, np.eye(len(triangle))) ** 2).sum(axis=0)
+    true_squares = (np.linalg.inv(triangle) ** 2).sum(axis=0)
     unseen = np.cumsum(true_squares - 1 / len(values)).clip(0)
     return np.argmin(np.array(errors) * (1 + _UNSEEN_COST * unseen[:, None]), axis=0) + 1
 
@@ -45,21 +44,21 @@ class Polynomial(Fit):
     def __init__(self, axes: list[Axis], training: Training) -> None:
         values = training.values
         self._basis = chosen_basis(axes, training.inputs, guides(values))
-        span, triangle = linalg.qr(self._basis(training.inputs), mode="economic")
+        span, triangle = np.linalg.qr(self._basis(training.inputs))
         along = span.T @ values
         noise = ((values - span @ along) ** 2).sum(axis=0) / max(1, len(values) - len(along))
         is_kept = along**2 >= _LEAST_T_SQUARED * noise
         is_kept[0] = True
         lengths = _best_lengths(span, triangle, along * is_kept, values)
         is_kept &= np.arange(len(along))[:, None] < lengths
-        self._coefficients = linalg.solve_triangular(triangle, along * is_kept)
+        self._coefficients = np.linalg.solve(triangle, along * is_kept)
 
         self.held_out = np.empty_like(values)
         for rows in training.each_group():
             own = span[rows]
             root = np.linalg.cholesky((1 + _RIDGE) * np.eye(len(along)) - own.T @ own)
-            others = linalg.solve_triangular(root, along - own.T @ values[rows], lower=True)
-            self.held_out[rows] = own @ linalg.solve_triangular(root.T, others * is_kept)
+            others = np.linalg.solve(root, along - own.T @ values[rows])
+            self.held_out[rows] = own @ np.linalg.solve(root.T, others * is_kept)
 
     @classmethod
     def attempt(cls, setting: Setting, training: Training, rivals: list[Fit]) -> Fit | None:

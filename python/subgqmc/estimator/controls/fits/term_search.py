@@ -10,7 +10,6 @@ from __future__ import annotations
 from typing import TypeAlias
 
 import numpy as np
-from scipy import linalg
 
 from ...._arguments import Floats
 
@@ -126,7 +125,7 @@ class TermSearch:
         if not taken:
             return False
         added = novel[taken] - (novel[taken] @ self._span.T) @ self._span  # again, for rounding
-        added = linalg.qr(added.T, mode="economic", check_finite=False)[0].T
+        added = np.linalg.qr(added.T)[0].T
         self._span = np.vstack([self._span, added])
         self.residuals -= added.T @ (added @ self.residuals)
         for index in taken:
