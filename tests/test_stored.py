@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 import subgqmc as sq
 
@@ -17,7 +17,7 @@ def stored(name):
     return pickle.loads((Path(__file__).with_name("stored") / f"{name}.pickle").read_bytes())
 
 
-@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0", "0.3.0"])
 def test_pickles_go_on_from_where_they_stopped(release):
     """The engine had drawn 7 points, and the other two had been given ROWS."""
     engine, thinner, assigner = stored(release)
@@ -59,6 +59,26 @@ def test_results_of_the_second_release_go_on():
     assert old["partition"][10**12].shape == (8, 2)
     for paths in old["paths"]:
         assert sq.sample(999, paths, rng=0).var(axis=0) == pytest.approx([1, 2], abs=0.05)
+
+
+def test_results_of_the_third_release_go_on():
+    def f(x):
+        return np.exp(x[:, 0] * x[:, 1])
+
+    def run(n, rng):
+        return sq.Noise(1, rng=rng).draw(np.zeros(n))[:, 0]
+
+    old, exact = stored("0.3.0-results"), special.expi(1) - np.euler_gamma
+    for name in ("integral", "learnt", "controlled"):
+        finer = sq.integrate(f, 2, abs_tol=1e-5, resume=old[name])
+        assert finer.value == pytest.approx(exact, abs=3e-5)
+    assert old["learnt"].surrogate([[0.5, 0.5]]) == pytest.approx([np.exp(0.25)], rel=1e-3)
+    finer = sq.expect(lambda x: x, np.arange(5000.0), n=64, resume=old["expectation"])
+    assert finer.value == pytest.approx(2499.5, abs=5)
+    finer = sq.simulate(run, abs_tol=1e-4, resume=old["simulation"])
+    assert finer.value == pytest.approx(0.5, abs=3e-4)
+    assert old["noise"].draw(np.zeros(999)).var(axis=0) == pytest.approx([1, 1], abs=0.05)
+    assert old["partition"][:999].mean(axis=(0, 1)) == pytest.approx([1, 2.5], abs=0.05)
 
 
 @pytest.mark.parametrize(
