@@ -1,10 +1,10 @@
-# Style, static analysis, the direction of imports and includes, and the reference.
+# Style, static analysis, the direction of imports and includes, and the manual's site.
 ruff check .
 ruff format --check .
 mypy --cache-dir "$SCRATCH/mypy"
 PYTHONPATH=python lint-imports --no-cache | tail -n 20
 python .ci/includes.py
-sphinx-build -q -W docs/reference "$SCRATCH/reference"
+sphinx-build -q -W docs "$SCRATCH/site"
 git ls-files '*.cpp' '*.hpp' '*.h' '*.c' | xargs clang-format --dry-run --Werror
 
 cmake -S . -B "$SCRATCH/tidy" -G Ninja -DSUBGQMC_PYTHON=ON -DCMAKE_EXPORT_COMPILE_COMMANDS=ON \

@@ -1,4 +1,4 @@
-"""Regenerate the tables of docs/time.md, and the README's picture."""
+"""Regenerate the part of docs/accuracy.md on error against time."""
 
 from __future__ import annotations
 
@@ -11,13 +11,19 @@ from scipy import stats
 
 import subgqmc as sq
 from models import Function, models
-from pages import DOCS, machine, publish, table
+from pages import DOCS, publish, table
 from subgqmc.analysis import Comparison, Measurement, point_sets
 
 SIZES, REFERENCE, SETS = (64, 256, 1024, 4096, 16384), 4096, 20
 OURS = ["random-lattice", "chosen-sobol", "sequence", "lattice", "transference", "online"]
 METHODS = [*OURS, "monte-carlo", "sobol", "halton", "qmcpy-net", "qmcpy-lattice"]
-COSTS = {"free": 0.0, "microsecond": 1e-6, "millisecond": 1e-3}
+COSTS = {"free": 0.0, "millisecond": 1e-3}
+DRAWN = {
+    "monte-carlo": "Monte Carlo",
+    "sobol": "SciPy's Sobol'",
+    "chosen-sobol": "sample",
+    "lattice": 'sample, pool="lattice"',
+}
 
 
 @functools.lru_cache(len(METHODS) * len(SIZES))
@@ -50,19 +56,16 @@ def relative_times(results: list[Comparison], cost: float) -> list[float]:
 
 
 def picture(results: list[Comparison]) -> None:
-    figure = Figure((11, 4.3), layout="constrained")
-    for ax, (name, cost) in zip(figure.subplots(1, 3, sharey=True), COSTS.items(), strict=True):
-        for method in METHODS:
+    figure = Figure((9, 4), layout="constrained")
+    for ax, (name, cost) in zip(figure.subplots(1, 2, sharey=True), COSTS.items(), strict=True):
+        for method, label in DRAWN.items():
             rows = [
                 [(r.seconds + cost * r.n, r.rmse) for r in result.of(method)] for result in results
             ]
-            ax.loglog(*np.median(rows, axis=0).T, **sq.plot.style(method))
+            ax.loglog(*np.median(rows, axis=0).T, **sq.plot.style(method) | {"label": label})
         ax.set(title="f is free" if cost == 0 else f"f takes a {name}", xlabel="seconds")
     figure.axes[0].set_ylabel("RMSE / standard deviation of f")
-    figure.suptitle(
-        "The median of five engineering models, d = 3 to 10. Ours are solid, peers dashed"
-    )
-    figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=6)
+    figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=len(DRAWN))
     figure.savefig(DOCS / "figures" / "error_against_time.png", dpi=100)
 
 
@@ -75,11 +78,10 @@ def main() -> None:
             groups.setdefault(name, []).append(measured(sq.integrands.genz(family, d, rng=d), d))
     groups = dict(sorted(groups.items(), key=lambda group: not group[0].startswith("smooth")))
     groups["engineering models"] = [measured(f, d) for f, d in models().values()]
-    publish("time.md", "machine", machine())
     header = ["f", *(method for method in METHODS if method != "sobol")]
     for name, cost in COSTS.items():
         rows = ([label, *relative_times(results, cost)] for label, results in groups.items())
-        publish("time.md", name, table(header, rows))
+        publish("accuracy.md", name, table(header, rows))
     picture(groups["engineering models"])
     timed_sets.cache_clear()
 

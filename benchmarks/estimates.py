@@ -15,7 +15,7 @@ from families import FAMILIES, ROUND
 from pages import machine, publish, table
 from subgqmc import integrands
 
-PAGE, RUNS = "estimates.md", 100
+PAGE, RUNS = "estimates.md", 400
 
 
 def savings(d: int, rng: np.random.Generator) -> list[object]:
@@ -103,13 +103,11 @@ def hard_cases(rng: np.random.Generator) -> Iterator[list[object]]:
     ]:
         options = {"abs_tol": tolerance * exact, "max_evaluations": 2**18, "rng": rng}
         runs = [sq.integrate(f, domain, **options) for _ in range(RUNS)]
-        wrong = np.mean([run.converged and not covers(run, exact) for run in runs])
-        yield [
-            name,
-            f"{tolerance:.1%}",
-            f"{np.mean([run.converged for run in runs]):.0%}",
-            f"{wrong:.0%}",
-        ]
+        settled = [run for run in runs if run.converged]
+        missed = sum(not covers(run, exact) for run in settled)
+        too_far = sum(abs(run.value - exact) > tolerance * exact for run in settled)
+        counts = (len(settled), missed, too_far)
+        yield [name, f"{tolerance:.1%}", *(f"{count / RUNS:.0%}" for count in counts)]
 
 
 def evaluations(family: str, rng: np.random.Generator) -> list[object]:
@@ -146,11 +144,8 @@ def main() -> None:
         publish(PAGE, "levels", table(["d", "run", "50%", "80%", "95%"], levels(rng)))
         header = ["run", "all families", "the worst family"]
         publish(PAGE, "families", table(header, ordinary_functions(rng)))
-        publish(
-            PAGE,
-            "hard",
-            table(["f", "tolerance", "converged", "converged and wrong"], hard_cases(rng)),
-        )
+        header = ["f", "tolerance", "converged", "and interval missed", "and tolerance missed"]
+        publish(PAGE, "hard", table(header, hard_cases(rng)))
         header = ["family", "ours / `CubQMCRepStudentT`", "ours / `CubQMCNetG`"]
         publish(
             PAGE, "evaluations", table(header, (evaluations(name, rng) for name in integrands.GENZ))

@@ -9,6 +9,7 @@ import numpy as np
 import uqtestfuns
 
 Function = Callable[[np.ndarray], np.ndarray]
+NAMES = ("Ishigami", "OTLCircuit", "Piston", "Borehole", "WingWeight")
 
 
 def _on_cube(model: uqtestfuns.UQTestFun, u: np.ndarray) -> np.ndarray:
@@ -18,8 +19,7 @@ def _on_cube(model: uqtestfuns.UQTestFun, u: np.ndarray) -> np.ndarray:
 
 
 def models() -> dict[str, tuple[Function, int]]:
-    names = ("Ishigami", "OTLCircuit", "Piston", "Borehole", "WingWeight")
-    found = {name: getattr(uqtestfuns, name)() for name in names}
+    found = {name: getattr(uqtestfuns, name)() for name in NAMES}
     return {
         name: (partial(_on_cube, model), model.input_dimension) for name, model in found.items()
     }

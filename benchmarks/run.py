@@ -6,7 +6,10 @@ import error_against_time
 import estimates
 import performance
 import simulations
+import surrogates
+import tutorial
 
 if __name__ == "__main__":
-    for page in (performance, simulations, error_against_time, estimates, data, accuracy):
-        page.main()
+    timed = (performance, simulations, error_against_time, surrogates, estimates, data)
+    for script in (*timed, accuracy, tutorial):
+        script.main()

@@ -1,4 +1,4 @@
-"""Regenerate the tables and the picture of docs/simulations.md.
+"""Regenerate the tables and the picture of docs/simulations.md, and the README's picture.
 
 The package `particles` is installed into a temporary environment, unless the variable
 PARTICLES_PYTHON names an interpreter that has it.
@@ -136,6 +136,22 @@ def picture(results: dict[str, dict[str, Curve]]) -> None:
     figure.savefig(DOCS / "figures" / "simulations.png", dpi=90)
 
 
+def headline_picture(curves: dict[str, Curve]) -> None:
+    figure = Figure((7, 4), layout="constrained")
+    ax = figure.subplots()
+    for name, label, style, colour in [
+        ("NumPy", "NumPy's generator", "s--", "black"),
+        (PLAIN_PATHS, "Sobol' points, step by step", "s--", "C2"),
+        (PCA_PATHS, "Sobol' points, by principal components", "s--", "C3"),
+        ("`Noise`", "subgqmc's Noise", "o-", "C0"),
+    ]:
+        errors, seconds = curves[name].T
+        ax.loglog(1e3 * seconds, errors, style, color=colour, markersize=4, label=label)
+    ax.set(xlabel="wall time of the simulation (ms)", ylabel="error of its result (RMSE)")
+    ax.legend(frameon=False, loc="lower left")
+    figure.savefig(DOCS / "figures" / "headline.png", dpi=100)
+
+
 def gains() -> Iterator[list[object]]:
     sizes = (1000, 1024, 16384)
     for s in (1, 2, 4, 8):
@@ -187,6 +203,7 @@ def main() -> None:
     rows = [[model, *savings(curves)] for model, curves in results.items()]
     publish(PAGE, "savings", table(["model", *METHODS[1:]], rows))
     picture(results)
+    headline_picture(results["ring of 4 wells"])
 
 
 if __name__ == "__main__":

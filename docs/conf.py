@@ -1,10 +1,13 @@
-"""The reference, from the docstrings: sphinx-build docs/reference build/reference"""
+"""The manual and the reference as one site: sphinx-build docs build/site"""
 
 import subgqmc
 
 project = "subgqmc"
 version = release = subgqmc.__version__
-extensions = ["sphinx.ext.autodoc", "numpydoc"]
+extensions = ["myst_parser", "sphinx.ext.autodoc", "numpydoc"]
+html_theme = "furo"
+html_show_copyright = False
+myst_heading_anchors = 2
 default_role = "literal"
 autodoc_default_options = {"members": True}
 autodoc_typehints = "none"
