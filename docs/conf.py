@@ -6,6 +6,7 @@ project = "subgqmc"
 version = release = subgqmc.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "numpydoc"]
 html_theme = "furo"
+html_static_path, html_css_files = ["static"], ["site.css"]
 html_show_copyright = False
 myst_heading_anchors = 2
 default_role = "literal"

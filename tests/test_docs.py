@@ -72,6 +72,11 @@ def test_native_samples_are_excerpts_of_the_examples(language):
         assert any(sample in example for example in examples), sample
 
 
+def test_the_reference_has_every_public_name():
+    listed = re.findall(r"auto\w+:: (?:subgqmc\.)?(\w+)", (ROOT / "docs/reference.rst").read_text())
+    assert set(listed) == set(sq.__all__) - {"__version__"}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_and_named_tests_exist(page):
     text = page.read_text("utf-8")
