@@ -14,7 +14,7 @@ namespace {
 
 constexpr double kSearchBudget = 0x1p28;
 constexpr std::size_t kLeastCandidates = 32;
-constexpr double kRough = 0.01;  // see LatticeSearch; this lattice is for smooth f
+constexpr double kSlightlyRough = 0.01;  // see LatticeSearch; this lattice is for smooth f
 
 std::vector<std::uint64_t> draw_candidates(std::size_t n, std::size_t wanted, Stream& rng) {
   std::vector<std::uint64_t> found;
@@ -33,7 +33,7 @@ std::vector<Phase> best_steps(std::size_t n, std::span<const double> importance,
       std::max(kLeastCandidates, static_cast<std::size_t>(kSearchBudget / product(n, d)));
   const std::vector<Index> axes = by_importance(first_indices(d), importance);
   std::vector<Phase> steps(d);
-  LatticeSearch search(n, kRough);
+  LatticeSearch search(n, kSlightlyRough);
   Stream rng(n);
   for (const Index axis : axes) {
     const std::uint64_t z =

@@ -46,13 +46,13 @@ constexpr double kLeastHealedImportance = 0.01;
 // against more axes, so no single pair depends on it alone, and it can be choosier.
 constexpr double kKept = 3, kDrawnForSecondAxis = 10.5;
 // A large job draws fewer and keeps the same share, to stay within a few times Sobol's cost.
-constexpr double kSearchBudget = 0x1p26, kLeastDrawn = 12, kMostDrawn = 192;
+constexpr double kDrawBudget = 0x1p26, kLeastDrawn = 12, kMostDrawn = 192;
 
 Choice choice_for(std::size_t axis, std::size_t prime, std::size_t d) {
   const double distinct = std::max(kDrawnForSecondAxis, product(prime) / 2);
   const double wanted =
       std::min(kDrawnForSecondAxis * product(axis) * std::sqrt(product(axis)), distinct);
-  const double affordable = std::clamp(kSearchBudget / product(prime, d), kLeastDrawn, kMostDrawn);
+  const double affordable = std::clamp(kDrawBudget / product(prime, d), kLeastDrawn, kMostDrawn);
   const double drawn = std::min(wanted, affordable);
   return {static_cast<std::size_t>(std::ceil(kKept * (drawn / wanted))),
           static_cast<std::size_t>(drawn)};

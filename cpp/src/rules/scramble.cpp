@@ -16,11 +16,11 @@ namespace {
 // each wave within twice Monte Carlo's error.
 constexpr double kPointsACandidate = 64;
 constexpr double kScrambleBudget = 0x1p19;  // points times axes times candidates
-constexpr double kLeastCandidates = 4, kMostCandidates = 48;
+constexpr double kLeastScrambles = 4, kMostScrambles = 48;
 
 std::size_t usual_candidates(double size, std::size_t d) {
   const double affordable =
-      std::clamp(kScrambleBudget / product(size, d), kLeastCandidates, kMostCandidates);
+      std::clamp(kScrambleBudget / product(size, d), kLeastScrambles, kMostScrambles);
   return static_cast<std::size_t>(std::min(size / kPointsACandidate, affordable));
 }
 
