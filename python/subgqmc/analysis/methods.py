@@ -32,6 +32,7 @@ POOLS = {
 _ENGINES = {"sobol": "Sobol", "halton": "Halton", "latin-hypercube": "LatinHypercube"}
 _QMCPY = ("owen", "qmcpy-net", "qmcpy-lattice")
 METHODS = (*POOLS, "monte-carlo", *_ENGINES, *_QMCPY)
+SURROGATE = "surrogate"  # a method that is no point set, and too slow to run by default
 
 
 def available_methods() -> tuple[str, ...]:

@@ -16,9 +16,7 @@ from ..domains import Domain, Mapping, as_domain
 from ..estimator import expect, integrate
 from ..estimator.evaluation import Function, scalar_values
 from ..estimator.sources.samplers import Draw, Sampler, as_draw
-from .methods import METHODS, available_methods, point_sets
-
-SURROGATE = "surrogate"  # a method that is no point set, and too slow to run by default
+from .methods import METHODS, SURROGATE, available_methods, point_sets
 
 
 class Trial(NamedTuple):

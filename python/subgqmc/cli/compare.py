@@ -11,8 +11,7 @@ from typing import Any
 
 from .._arguments import optional_module
 from .._files import replacing
-from ..analysis.methods import METHODS
-from ..analysis.trials import SURROGATE
+from ..analysis.methods import METHODS, SURROGATE
 from ..files.output import check_output
 
 
