@@ -5,6 +5,7 @@ Each calculator takes f in one of three forms:
 - a vectorised callable, with d. Its grid is refined until the value settles.
 - an array of values on an even grid, with one axis for each dimension. The grid includes both ends
   of each axis for the derivative form of `hardy_krause`, and is the cells' midpoints otherwise.
+  Such values cannot show a frequency that their grid aliases to a low one.
 - a mapping from integer frequencies k to the coefficients of exp(2 pi i k.x). This is exact.
 
 These keywords are shared. `fold=True` measures f after the tent map, which has the same integral

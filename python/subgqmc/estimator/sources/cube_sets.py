@@ -49,7 +49,7 @@ def check_points(points: Any, d: int, options: dict[str, Any]) -> None:
     if isinstance(points, qmc.QMCEngine):
         if points.d != d:
             raise ValueError(
-                f"pool or points must have the domain's {d} dimensions, got {points.d}"
+                f"pool or points must have the domain's dimension, {d}, got {points.d}"
             )
         if not hasattr(points, "_init_quad"):
             raise TypeError("pool or points must be an engine class, or one that qmc_quad takes")

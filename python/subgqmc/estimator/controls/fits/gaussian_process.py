@@ -35,7 +35,7 @@ def _kernel(a: Floats, b: Floats) -> Floats:
 def _lower_inverse(lower: Floats) -> Floats:
     """Of a lower triangular matrix. By halves, since NumPy would make no use of its zeros."""
     if len(lower) <= _SMALL_BLOCK:
-        return np.linalg.inv(lower)
+        return np.asarray(np.linalg.inv(lower), float)
     half, inverse = len(lower) // 2, np.zeros_like(lower)
     first = inverse[:half, :half] = _lower_inverse(lower[:half, :half])
     second = inverse[half:, half:] = _lower_inverse(lower[half:, half:])
@@ -45,7 +45,7 @@ def _lower_inverse(lower: Floats) -> Floats:
 
 def _inverse(kernel: Floats, nugget: float) -> tuple[Floats, float]:
     """Of the kernel with the nugget on its diagonal; and the logarithm of the determinant."""
-    root = np.linalg.cholesky(kernel + nugget * np.eye(len(kernel)))
+    root = np.asarray(np.linalg.cholesky(kernel + nugget * np.eye(len(kernel))), float)
     inverse_root = _lower_inverse(root)
     return inverse_root.T @ inverse_root, 2 * np.log(np.diag(root)).sum()
 
