@@ -73,7 +73,7 @@ class GramHalver {
     return plain;
   }
 
-  void swap(std::span<Index> items, std::size_t sets, Stream rng, const Job& job) const {
+  void trade(std::span<Index> items, std::size_t sets, Stream rng, const Job& job) const {
     std::vector<Index> swapped(items.begin(), items.end());
     swap_points(kernel_, std::span(swapped), sets, effort_.sweeps, effort_.reluctance, rng.fork(),
                 job);

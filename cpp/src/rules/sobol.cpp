@@ -87,7 +87,7 @@ std::vector<Index> balanced_end(const CubePlan& plan, const double* pool, bool s
     if constexpr (Swapper<Halver>) {
       if (!small) return;
       chosen = first_indices(size);
-      halver.swap(chosen, plan.sets(), rng.fork(), job);
+      halver.trade(chosen, plan.sets(), rng.fork(), job);
       chosen.resize(plan.n());
     }
   });

@@ -25,11 +25,11 @@
 
 namespace subgqmc {
 
-// swap() trades items among equal, consecutive sets, and leaves the sets in random order.
+// trade() swaps items among equal, consecutive sets, and leaves the sets in random order.
 // swap_sets(size) is the most sets of that size that it takes.
 template <class Halver>
 concept Swapper = requires(const Halver& halver, std::span<Index> items, Stream rng, Job job) {
-  halver.swap(items, halver.swap_sets(items.size()), rng, job);
+  halver.trade(items, halver.swap_sets(items.size()), rng, job);
 };
 
 template <class Halver>
@@ -109,7 +109,7 @@ void split_items(const Halver& halver, std::span<Index> items, std::span<const s
     if (may_swap && sets <= halver.swap_sets(sizes[0]) &&
         std::adjacent_find(sizes.begin(), sizes.end(), std::not_equal_to()) == sizes.end()) {
       split_items(halver.before_swaps(), items, sizes, rng.fork(), job.portion(0.3), quotas, false);
-      return halver.swap(items, sets, rng.fork(), job.portion(0.7));
+      return halver.trade(items, sets, rng.fork(), job.portion(0.7));
     }
   }
 
