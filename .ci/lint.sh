@@ -7,6 +7,19 @@ python .ci/includes.py
 sphinx-build -q -W docs "$SCRATCH/site"
 git ls-files '*.cpp' '*.hpp' '*.h' '*.c' | xargs clang-format --dry-run --Werror
 
-cmake -S . -B "$SCRATCH/tidy" -G Ninja -DSUBGQMC_PYTHON=ON -DCMAKE_EXPORT_COMPILE_COMMANDS=ON \
-  -Dpybind11_DIR="$(python -m pybind11 --cmakedir)" >/dev/null
-git ls-files 'cpp/*.cpp' | xargs -n 1 -P "$(nproc)" clang-tidy --quiet -p "$SCRATCH/tidy"
+# Most of the time would go to parsing the same headers, so the sources are read in two batches. The
+# analyser follows the includes of a file whose name has "UnifiedSource".
+unified() {  # name, paths
+  git ls-files "${@:2}" | sed "s|.*|#include \"$PWD/&\"  // NOLINT|" >"$SCRATCH/UnifiedSource-$1.cpp"
+}
+unified core 'cpp/src/*.cpp' ':!cpp/src/simd/avx*'
+unified bindings 'cpp/bindings/*.cpp'
+read -ra pybind < <(python -m pybind11 --includes | sed 's/-I/-isystem /g')
+tidy() {
+  clang-tidy --quiet --config-file .clang-tidy "$1" -- -std=c++20 -Icpp/src -Icpp/include \
+    -DNDEBUG -DSUBGQMC_X86 -DSUBGQMC_VERSION='"0"' "${@:2}"
+}
+tidy "$SCRATCH/UnifiedSource-core.cpp"
+tidy "$SCRATCH/UnifiedSource-bindings.cpp" "${pybind[@]}"
+tidy cpp/src/simd/avx2.cpp -mavx2
+tidy cpp/src/simd/avx512.cpp -mavx512f -mavx512bw -mavx512dq

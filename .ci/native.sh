@@ -2,22 +2,28 @@
 
 source .ci/build.sh
 
-for sanitizers in address,undefined,float-cast-overflow thread; do
+# With UBSan, -O1 takes twice as long to compile as -Og.
+for variant in "address,undefined,float-cast-overflow -Og" "thread -O1"; do
+  read -r sanitizers optimise <<<"$variant"
   name=${sanitizers%%,*}
   build "$name" . -DSUBGQMC_TESTS=ON -DCMAKE_BUILD_TYPE=None \
-    -DCMAKE_CXX_FLAGS="-O1 -g1 -fsanitize=$sanitizers -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS"
+    -DCMAKE_CXX_FLAGS="$optimise -g1 -fsanitize=$sanitizers -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS"
   # The sanitizers of older compilers crash at start-up where addresses are widely randomised.
   fixed=(setarch "$(uname -m)" -R)
   "${fixed[@]}" true 2>/dev/null || fixed=()
   "${fixed[@]}" "$SCRATCH/$name/tests/native/core_tests"
 done
 
-# The tests have an optimised GCC build of their own.
-for variant in "g++ None OFF static" "clang++ Release ON shared"; do
-  read -r compiler build_type shared name <<<"$variant"
+# One static GCC build serves twice: as a subdirectory of the examples, and then installed. The tests
+# have an optimised one of their own.
+build static examples/native -DSUBGQMC_SOURCE="$PWD" -DCMAKE_CXX_FLAGS=-O1 -DSUBGQMC_WERROR=ON \
+  -DCMAKE_INSTALL_LIBDIR=lib -DCMAKE_Fortran_FLAGS="-std=f2008 -fcheck=all"
+"$SCRATCH/static/scenarios"
+build shared . -DCMAKE_CXX_COMPILER=clang++ -DBUILD_SHARED_LIBS=ON -DCMAKE_BUILD_TYPE=Release \
+  -DSUBGQMC_WERROR=ON -DCMAKE_INSTALL_LIBDIR=lib
+
+for name in static shared; do
   prefix=$SCRATCH/$name-install
-  build "$name" . -DCMAKE_CXX_COMPILER="$compiler" -DBUILD_SHARED_LIBS="$shared" \
-    -DCMAKE_BUILD_TYPE="$build_type" -DSUBGQMC_WERROR=ON -DCMAKE_INSTALL_LIBDIR=lib
   cmake --install "$SCRATCH/$name" --prefix "$prefix" >/dev/null
   build "$name-examples" examples/native -DCMAKE_PREFIX_PATH="$prefix" -DCMAKE_CXX_FLAGS=-O1
   for example in claims particle_filter photons quadrature scenarios; do "$SCRATCH/$name-examples/$example"; done
@@ -41,6 +47,3 @@ for ranks in 1 2 4; do
   mpiexec -n "$ranks" "$SCRATCH/shared-examples/quiet_start" | tee "$SCRATCH/ranks-$ranks"
   cmp <(grep '^partition' "$SCRATCH/ranks-1") <(grep '^partition' "$SCRATCH/ranks-$ranks")
 done
-
-build subdirectory examples/native -DSUBGQMC_SOURCE="$PWD" -DCMAKE_Fortran_FLAGS="-std=f2008 -fcheck=all"
-"$SCRATCH/subdirectory/scenarios"
