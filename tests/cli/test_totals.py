@@ -65,3 +65,10 @@ def test_data_is_not_taken_for_totals(draw, run, rng):
     for count in range(2, 30):
         body = lines(draw(rng, (count, 2)))
         assert kept(run, body) == body
+
+
+def test_a_last_row_without_numbers_costs_no_data(run):
+    body = ["1,1e308,5", "2,1e308,7", "3,1e308,4"]
+    assert kept(run, [*body, "Total,,"]) == body
+    assert kept(run, [*body, "Summe,,"], "--totals") == body
+    assert "warning" not in run("split in.csv -k 1 --totals").err

@@ -74,11 +74,9 @@ def _selected(table: Table, args: argparse.Namespace) -> tuple[Selection, Floats
     columns = dict(zip(needed, table.columns(needed, labels), strict=True))
     if len(weighing) > 1 or any(columns[j].levels is not None for j in weighing):
         raise ValueError(f"--weights must name one column of numbers, got {args.weights!r}")
-    importance = {
-        j: weight
-        for name, weight in args.column_weights or []
-        for j in positions("--column-weights", [name], table.names)
-    }
+    importance: dict[int, float] = {}
+    for name, weight in args.column_weights or []:
+        importance |= dict.fromkeys(positions("--column-weights", [name], table.names), weight)
     selection = Selection(
         [columns[j] for j in chosen],
         codes_of([columns[j] for j in strata]) if strata else None,

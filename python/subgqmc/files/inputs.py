@@ -30,8 +30,8 @@ class NpyInput(Table):
         except (ValueError, EOFError) as error:
             raise ValueError(f"this is not a whole .npy file without objects: {error}") from None
         self._columns = as_columns(self.array)
-        self.names = list(self.array.dtype.names or map(str, range(1, len(self._columns) + 1)))
-        self.notes = []
+        numbers = map(str, range(1, len(self._columns) + 1))
+        self.names, self.notes = list(self.array.dtype.names or numbers), []
 
     def _values(self, j: int) -> Any:
         fields = self.array.dtype.names

@@ -22,7 +22,6 @@ from .layout import SPACES, cut, recognise
 from .reader import Reader
 from .records import Records
 
-_TOTALS = ("total", "totals", "grand total", "sum")
 _SAMPLE_CELLS = 20_000
 _SUMMED_COLUMNS = 8
 _FOOTNOTES = 20  # the most lines without a value that may follow the totals
@@ -30,6 +29,10 @@ _FOOTNOTES = 20  # the most lines without a value that may follow the totals
 
 def _listed(lines: Sequence[int], count: int) -> str:
     return "line " + ", ".join(map(str, lines[:5])) + (", ..." if count > 5 else "")
+
+
+def _says_total(row: list[str]) -> bool:
+    return "".join(row[:1]).strip(" :").lower() in ("total", "totals", "grand total", "sum")
 
 
 class TextInput(Table):
@@ -71,6 +74,7 @@ class TextInput(Table):
     def _cells(self, rows: slice) -> Iterator[list[str]]:
         return cut(self._records.texts(rows), self._layout.delimiter, strict=False)
 
+    @np.errstate(all="ignore")  # a sum that overflows matches nothing
     def _summing_rows(self, end: int, is_labelled: bool) -> list[int]:
         """Of the rows before `end`. A long table is summed only if its ends give cause."""
         has_values = (j for j in range(len(self.names)) if any(map(is_value, self._sample(j)[:9])))
@@ -89,13 +93,13 @@ class TextInput(Table):
         """Rows of totals are left out, and so are the notes below the last of them."""
         records, count = self._records, len(self._records)
         foot = list(self._cells(slice(max(0, count - _FOOTNOTES), count)))
-        notes = next((i for i, row in enumerate(foot[::-1]) if any(map(is_value, row))), 0)
-        end, label = count - notes, foot[-1 - notes][0]
-        above = self._sample(0)[: end - 1]
-        is_labelled = label.strip(" :").lower() in _TOTALS and label not in above and end > 2
+        is_row = [_says_total(row) or any(map(is_value, row)) for row in reversed(foot)]
+        notes = is_row.index(True) if any(is_row) and not self._hints.totals else 0
+        end, last, above = count - notes, foot[-1 - notes], self._sample(0)[: count - notes - 1]
+        is_labelled = _says_total(last) and last[0] not in above and end > 2
         found = self._summing_rows(end, is_labelled)
-        if not found and (self._hints.totals or (is_labelled and is_value(above[0]))) and end > 1:
-            found = [end - 1]
+        if (self._hints.totals and end > 1) or (is_labelled and is_value(above[0])):
+            found = sorted({*found, end - 1})
         if found:
             found += range(end, count) if found[-1] == end - 1 else []
             lines = _listed(list(map(records.line, found[:5])), len(found))
@@ -104,8 +108,7 @@ class TextInput(Table):
             self._layout.sample = [row for row in self._layout.sample if row.start not in gone]
             records.keep(~np.isin(np.arange(count), found))
         elif is_labelled:
-            line = records.line(end - 1)
-            self.notes.append(f"kept, since it holds no sum: line {line} (--totals)")
+            self.notes.append(f"kept, as it holds no sum: line {records.line(end - 1)} (--totals)")
 
     def _sample(self, j: int) -> list[str]:
         rows = self._layout.sample[: max(8, _SAMPLE_CELLS // len(self.names))]
