@@ -72,3 +72,9 @@ def test_a_last_row_without_numbers_costs_no_data(run):
     assert kept(run, [*body, "Total,,"]) == body
     assert kept(run, [*body, "Summe,,"], "--totals") == body
     assert "warning" not in run("split in.csv -k 1 --totals").err
+
+
+@pytest.mark.parametrize("column", [[6, 2.5, 1, 2.5], [95, 36, 25, 21, 13]])
+def test_a_short_table_keeps_a_first_row_that_is_a_sum_by_chance(column, run):
+    body = lines([(x, 0) for x in column])
+    assert kept(run, body) == body

@@ -81,7 +81,7 @@ def find(table: Floats, is_labelled: bool) -> list[int]:
         chance = _chance(table[row], table[:row], is_labelled and row == last)
         if chance < _COINCIDENCE and (row == last or row > 2 * _FOOT):
             return list(range(row, last + 1))
-    if _chance(table[0], table[1:]) < _COINCIDENCE:
+    if _chance(table[0], table[1:]) < _COINCIDENCE**2:  # totals are rare at the top
         return [0]
     # Subtotals are believed only if they account for the whole table.
     found = _subtotals(table)
