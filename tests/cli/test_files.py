@@ -135,7 +135,7 @@ def test_weights_and_report(run, tmp_path):
         (b"400,410,420\n" + b"1.5,2.5,0.5\n" * 9, "", "--header or --no-header"),
         (b"0\n" + b"0.5\n-1.5\n" * 4, "", "--header or --no-header"),
         (b"full name\nAnn Lee\nBo Ek\n", "", "one column or several"),
-        (gzip.compress(b"a,b\n1,2\n")[:-6], "", "not a whole .gz file"),
+        (gzip.compress(b"a,b\n1,2\n", mtime=0)[:-6], "", "not a whole .gz file"),
         (b"PK\x03\x04", "", ".xlsx"),
         (b'{"a": 1, "b": "x"}\n{"a": 2, "b": "y"}\n', "", "this is JSON"),
         (b"a,b\nkg,m\n1,2\n3,4\n5,6\n", "", "--skip"),
