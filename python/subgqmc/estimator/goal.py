@@ -57,6 +57,8 @@ class Goal:
     def check_shape(self, shape: tuple[int, ...]) -> None:
         """Refuse tolerances that do not suit values of this shape."""
         for name, tolerance in self._tolerances.items():
+            if tolerance.ndim == 0:
+                continue
             try:
                 np.broadcast_to(tolerance, shape)
             except ValueError:

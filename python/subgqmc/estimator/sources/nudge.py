@@ -44,7 +44,8 @@ class Nudge:
             classes = (cube * self._size).astype(np.intp) % _CLASSES
             moved = cube + np.take_along_axis(moves, classes, axis=0)
         else:
-            moved = cube + moves[np.arange(position, position + len(cube)) * _CLASSES // self._size]
+            classes = np.arange(position, position + len(cube)) * _CLASSES // self._size
+            moved = cube + moves.take(classes, axis=0)
         # The distance to the nearest even number is a reflection at both 0 and 1.
         return abs(moved - 2 * np.rint(moved / 2)).clip(_EDGE, 1 - _EDGE)
 

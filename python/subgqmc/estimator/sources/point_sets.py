@@ -170,8 +170,10 @@ class PointSets(Source):
         elif self._nudges_next and not self._shows_steps(stage.size):
             nudge, self.rule = Nudge, replace(self.rule, nudged=added)
         self.is_provisional = self.rule.is_sequence and not self.rule.nudged
-        rng = np.random.default_rng([stage.seed, stage.part, stage.size])
-        move = nudge(added, stage.replicates, self._region.d, rng) if nudge else None
+        move = None
+        if nudge:
+            rng = np.random.default_rng([stage.seed, stage.part, stage.size])
+            move = nudge(added, stage.replicates, self._region.d, rng)
 
         mapping = Mapping(self._region, stage.size * stage.replicates)
         step = _BATCHES_MAPPED_AT_ONCE * self.batch_size

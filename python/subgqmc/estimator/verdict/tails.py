@@ -41,7 +41,7 @@ class Tails:
 
 
 def _tail(largest: Floats) -> tuple[Floats, Floats]:
-    """The index and the reach of one tail, from its largest values.
+    """The index and the reach of a tail, from each column of its largest values.
 
     In a generalised Pareto tail, j times the j-th spacing from the top has a mean proportional to
     j^-xi. It is fitted below the very top, which is too noisy, unless the very top levels off.
@@ -67,7 +67,8 @@ def tails_of(values: Summary, unit: Floats) -> Tails:
     if k < _LEAST_TAIL:
         reach = np.zeros((2, len(unit)))
         return Tails(reach + _NO_TAIL, reach, reach > 0)
-    index, reach = np.stack([_tail(side[:k] / unit) for side in values.extremes], axis=1)
+    side_by_side = np.hstack([side[:k] / unit for side in values.extremes])
+    index, reach = (x.reshape(2, -1) for x in _tail(side_by_side))
     return Tails(index, reach, index > _INFINITE_VARIANCE + _INDEX_ERROR / np.sqrt(k))
 
 
