@@ -68,7 +68,7 @@ class Domain:
         probes = (np.arange(16)[:, None] + 0.5 + 0.618 * np.arange(self.d)) % 16 / 16
         images = self.fingerprint_images(probes.clip(1e-3, 1 - 1e-3))
         rest = images - images[0]  # so that a narrow domain far from zero shows too
-        mapped = _digest(np.r_[self.d, self.volume, images[0].ravel(), rest.ravel()])
+        mapped = _digest(np.concatenate([[self.d, self.volume], images[0].ravel(), rest.ravel()]))
         traits = np.concatenate([[], *(law.traits for law in self.tabulated_laws())])
         return f"{mapped}-{_digest(traits)}"
 

@@ -16,7 +16,7 @@ from scipy.special import stdtrit
 
 from ..._arguments import Floats
 from .tails import rests_on_few, tails_of
-from .tally import Tally
+from .tally import Part, Tally
 
 _EPSILON = np.finfo(float).eps
 _ROUNDING = 4 * _EPSILON  # the least half-width, in units of the largest value
@@ -45,15 +45,16 @@ def student_factor(replicates: int, confidence: float) -> float:
     return stdtrit(replicates - 1, (1 + confidence) / 2)
 
 
-def standard_errors(tally: Tally) -> tuple[Floats, Floats]:
-    """With the controls and without them, in units of the tally's scale."""
-    whole, scale = tally.whole(), tally.values.scale
-    plain = whole.means / scale
-    with_controls, without = (
-        means.std(axis=0, ddof=1) / tally.replicates**0.5
-        for means in (plain + whole.shifts / scale, plain)
-    )
-    rounding = _CONTROL_ROUNDING * whole.shifts.any(axis=0)
+def _error_of_mean(means: Floats) -> Floats:
+    return means.std(axis=0, ddof=1) / len(means) ** 0.5
+
+
+def standard_errors(whole: Part, scale: Floats) -> tuple[Floats, Floats]:
+    """With the controls and without them, in units of the scale."""
+    plain, is_shifted = whole.means / scale, whole.shifts.any(axis=0)
+    without = _error_of_mean(plain)
+    with_controls = _error_of_mean(plain + whole.shifts / scale) if is_shifted.any() else without
+    rounding = _CONTROL_ROUNDING * is_shifted
     return np.hypot(with_controls, np.maximum(whole.shared_error / scale, rounding)), without
 
 
@@ -61,7 +62,7 @@ def interval_of(tally: Tally, confidence: float) -> Interval:
     scale, count = tally.values.scale, tally.replicates
     whole = tally.whole()
     means = whole.means / scale + whole.shifts / scale
-    error, plain_error = standard_errors(tally)
+    error, plain_error = standard_errors(whole, scale)
     gain = plain_error / np.where(error > 0, error, 1)
     student = student_factor(count, confidence) * error
     unseen = -np.log1p(-confidence) * tally.point_weight

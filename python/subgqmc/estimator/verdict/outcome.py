@@ -113,11 +113,12 @@ def standing_of(tally: Tally, goal: Goal, volume: float, room: int) -> Standing:
         per_replicate = count**0.5 / student_factor(count, goal.confidence)
         allowed = columns.per_column(allowed) / volume / scale * per_replicate / spread
         errors = means.std(axis=0, ddof=1) / spread
-        worst = np.nan_to_num(errors / allowed).argmax()
+        worst = np.fmax(errors / allowed, 0).argmax()  # fmax turns a flat column's NaN into 0
     return Standing(errors[worst], allowed[spread > 0].min(initial=np.inf), room)
 
 
 def control_gain_of(tally: Tally) -> Floats:
     """For each component of f."""
-    error, plain = (tally.columns.per_component(x, np.hypot) for x in standard_errors(tally))
+    errors = standard_errors(tally.whole(), tally.values.scale)
+    error, plain = (tally.columns.per_component(x, np.hypot) for x in errors)
     return np.divide(plain, error, out=np.ones_like(error), where=error > 0)

@@ -48,7 +48,8 @@ def _tail(largest: Floats) -> tuple[Floats, Floats]:
     """
     k = len(largest)
     spacings = -np.diff(largest, axis=0) * np.arange(1, k)[:, None]
-    top, upper, lower = (band.mean(axis=0) for band in np.split(spacings, [k // 16, k // 4]))
+    bands = spacings[: k // 16], spacings[k // 16 : k // 4], spacings[k // 4 :]
+    top, upper, lower = (band.sum(axis=0) / len(band) for band in bands)
     with np.errstate(divide="ignore", invalid="ignore"):
         below_top = np.log(upper / lower) / np.log(_LOWER_TO_UPPER)
         at_top = np.log(top / upper) / np.log(_UPPER_TO_TOP) + _TOP_NOISE

@@ -42,7 +42,7 @@ class Tally:
     size: int  # of each set in the open part
 
     def __post_init__(self) -> None:
-        self._waiting: list[Floats] = []  # not yet in the summary
+        self._waiting: list[tuple[int, Floats]] = []  # (replicate, values), not yet counted
         self._waiting_numbers = 0
 
     @classmethod
@@ -71,16 +71,18 @@ class Tally:
         if np.iscomplexobj(values) and not self.columns.is_complex:
             self._make_complex()
         x = self.columns.of(values)
-        with np.errstate(over="ignore"):
-            self.open.means[replicate] += (x / self.size).sum(axis=0)
-        self._waiting.append(x)
+        self._waiting.append((replicate, x))
         self._waiting_numbers += x.size
         if self._waiting_numbers >= _SUMMARISED_AT_ONCE:
             self.settle()
 
     def settle(self) -> None:
+        """Bring the means and the summary up to date."""
+        with np.errstate(over="ignore"):
+            for replicate, x in self._waiting:
+                self.open.means[replicate] += (x / self.size).sum(axis=0)
         if self._waiting:
-            self.values.add(np.asfortranarray(np.concatenate(self._waiting)))
+            self.values.add(np.asfortranarray(np.concatenate([x for _, x in self._waiting])))
         self._waiting, self._waiting_numbers = [], 0
 
     def _make_complex(self) -> None:
