@@ -51,9 +51,9 @@ def _error_of_mean(means: Floats) -> Floats:
 
 def standard_errors(whole: Part, scale: Floats) -> tuple[Floats, Floats]:
     """With the controls and without them, in units of the scale."""
-    plain, is_shifted = whole.means / scale, whole.shifts.any(axis=0)
-    without = _error_of_mean(plain)
-    with_controls = _error_of_mean(plain + whole.shifts / scale) if is_shifted.any() else without
+    is_shifted = whole.shifts.any(axis=0)
+    without = _error_of_mean(whole.means / scale)
+    with_controls = _error_of_mean(whole.corrected_means(scale)) if is_shifted.any() else without
     rounding = _CONTROL_ROUNDING * is_shifted
     return np.hypot(with_controls, np.maximum(whole.shared_error / scale, rounding)), without
 
@@ -61,7 +61,7 @@ def standard_errors(whole: Part, scale: Floats) -> tuple[Floats, Floats]:
 def interval_of(tally: Tally, confidence: float) -> Interval:
     scale, count = tally.values.scale, tally.replicates
     whole = tally.whole()
-    means = whole.means / scale + whole.shifts / scale
+    means = whole.corrected_means(scale)
     error, plain_error = standard_errors(whole, scale)
     gain = plain_error / np.where(error > 0, error, 1)
     student = student_factor(count, confidence) * error

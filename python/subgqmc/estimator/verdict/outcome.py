@@ -105,8 +105,7 @@ def outcome_of(tally: Tally, goal: Goal, *, volume: float, cap: int, name: str) 
 
 def standing_of(tally: Tally, goal: Goal, volume: float, room: int) -> Standing:
     columns, count, scale = tally.columns, tally.replicates, tally.values.scale
-    whole = tally.whole()
-    means = whole.means / scale + whole.shifts / scale
+    means = tally.whole().corrected_means(scale)
     with np.errstate(all="ignore"):
         allowed = goal.allowed(columns.shaped(means.mean(axis=0) * scale * volume))
         spread = 2 * (tally.values.half_spread / scale)

@@ -30,6 +30,10 @@ class Part:
     def plain(cls, means: Floats, weight: float) -> Part:
         return cls(means, weight, np.zeros_like(means), np.zeros(means.shape[1]))
 
+    def corrected_means(self, scale: Floats) -> Floats:
+        """With the controls' shifts, in units of the scale, so that the sum cannot overflow."""
+        return self.means / scale + self.shifts / scale
+
 
 @dataclass
 class Tally:
@@ -101,7 +105,7 @@ class Tally:
         part.shifts = correction.shifts
         # The sets are taken to integrate the shared error as well as they do the residual.
         scale = self.values.scale
-        spread = (part.means / scale + part.shifts / scale).std(axis=0, ddof=1)
+        spread = part.corrected_means(scale).std(axis=0, ddof=1)
         with np.errstate(divide="ignore", invalid="ignore"):
             to_monte_carlo = spread * self.size**0.5 / (correction.residual_spread / scale)
         points = self.size * self.replicates
