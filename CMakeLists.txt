@@ -42,10 +42,9 @@ target_include_directories(subgqmc PUBLIC
 target_compile_definitions(subgqmc PRIVATE SUBGQMC_VERSION="${PROJECT_VERSION}")
 # Not Threads::Threads, which a project in Fortran alone could not find.
 target_link_libraries(subgqmc PRIVATE -pthread)
-# The C++ interface passes structs that may grow with each minor release, so each has its own name.
+# Linked programs ask for the library by its SOVERSION, so that never changes.
 set_target_properties(subgqmc PROPERTIES
-  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
-  DEFINE_SYMBOL SUBGQMC_BUILDING_DLL)
+  VERSION ${PROJECT_VERSION} SOVERSION 0 DEFINE_SYMBOL SUBGQMC_BUILDING_DLL)
 
 include(CheckCXXSymbolExists)
 check_cxx_symbol_exists(__x86_64__ "" SUBGQMC_X86)
@@ -78,6 +77,9 @@ if(SUBGQMC_PYTHON)
   install(TARGETS _core DESTINATION subgqmc)
 else()
   include(cmake/install.cmake)
+endif()
+if(BUILD_SHARED_LIBS)
+  include(cmake/old_programs.cmake)
 endif()
 
 if(SUBGQMC_TESTS)
