@@ -185,6 +185,8 @@ def groups_of(run, content, options=""):
         ("t\n0 days 01:00:00\n-1 days +23:00:00.5\n3 days\n", "", 3, "times"),
         ("t\n2024-01\n2023-12\n", "", 2, "times"),
         ("a,b\n9,9\nx,y\n1,2\n3,4\n", "--skip 2", 2, "header on line 3"),
+        ('a,b,c\n1,"x, y\nz, w",2\n3,v,4\n', "", 2, "into one row: line 2 (--no-quotes)"),
+        ('a,b\n1,"x\n2,y\n', "--no-quotes", 2, ""),
         ("a,b\n# 1,2\n# 3,4\n", "--comment '' --header", 2, "labels"),
     ],
 )
@@ -192,6 +194,19 @@ def test_each_guess_is_reported_and_can_be_overridden(content, options, count, n
     groups, report = groups_of(run, content, options)
     assert len(groups) == count
     assert note in report
+
+
+@pytest.mark.parametrize("delimiter", [",", "\t", " "])
+@pytest.mark.parametrize("places", [{8: '"', 20: '"'}, {8: '"', 9: '"'}, {8: '"old', 20: '6"'}])
+def test_stray_quotes_swallow_no_rows(places, delimiter, run):
+    table = [["ab"[i % 2], places.get(i, "field"), str(i)] for i in range(30)]
+    content = text(table, delimiter, header=("kind", "place", "age"))
+    Path("in.txt").write_text(content)
+    error = run("thin in.txt -n 1", 1).err
+    assert "line 10: " in error
+    assert "give --quotes or --no-quotes" in error
+    assert run("thin in.txt -n 30 --no-quotes").out == content
+    assert len(groups_of(run, content, "--quotes")[0]) == 30 - (max(places) - min(places))
 
 
 def test_what_shows_only_far_down_a_file_is_read_right(run, monkeypatch, rng):

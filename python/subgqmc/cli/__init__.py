@@ -15,8 +15,8 @@ from . import compare, demo, sample, split, thin
 # Newer flags start as these do. A shortened flag that was once unambiguous keeps its meaning.
 _SENIOR_FLAGS = {
     "sample": ("--pool",),
-    "thin": ("--seed", "--columns", "--no-header", "--indices"),
-    "split": ("--seed", "--columns", "--no-header"),
+    "thin": ("--seed", "--columns", "--no-header", "--quiet", "--indices"),
+    "split": ("--seed", "--columns", "--no-header", "--quiet"),
     "compare": ("--exact",),
 }
 

@@ -44,6 +44,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     guess = parser.add_argument_group("where a guess is wrong").add_argument
     guess("--header", action=yes_or_no, help="whether there is one")
     guess("--delimiter", help="one character, 'tab' or 'space'")
+    guess("--quotes", action=yes_or_no, help="whether quotes enclose cells, or are only text")
     guess("--index", action=yes_or_no, help="whether column 1 names the rows")
     guess("--totals", action=yes_or_no, help="whether the last row is totals")
     guess("--skip", type=int, metavar="LINES", help="the lines above the table")

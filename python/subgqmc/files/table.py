@@ -19,6 +19,7 @@ class Hints:
 
     header: bool | None
     delimiter: str | None
+    quotes: bool | None
     totals: bool | None
     skip: int | None
     comment: str | None

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
 from ..table import Hints
 from .cells import MISSING, is_value
+from .dialect import SPACES, Dialect
 from .header import is_header
 
-SPACES = " "  # as a delimiter, any run of spaces and tabs
 _SAMPLE_BYTES, _LEAST_LINES, _MOST_LINES = 2**17, 12, 500
 _LINE = re.compile(rb"[^\r\n]*(?:\r\n?|\n|$)")
 
@@ -30,11 +29,13 @@ class Line:
     def end(self) -> int:
         return self.start + len(self.text.encode())
 
+    def doubt(self, readings: str, options: str) -> ValueError:
+        return doubt(self.number, self.text, readings, options)
+
 
 @dataclass
 class Layout:
-    delimiter: str
-    comment: str  # the marks that start a comment among the rows
+    dialect: Dialect
     header: Line | None
     names: list[str]
     sample: list[Line]  # the first rows
@@ -43,24 +44,8 @@ class Layout:
     skipped: list[int]  # the lines of titles and comments above the rows
 
 
-def cut(lines: Iterable[str], delimiter: str, strict: bool = True) -> Iterator[list[str]]:
-    csv.field_size_limit(2**30)
-    if delimiter == SPACES:
-        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
-
-
-def is_comment(text: str, delimiter: str, marks: str) -> bool:
-    """A row may start with a cell such as #N/A or #12, and a header with a column called #."""
-    text = text.lstrip(" \t" if delimiter == SPACES else " ")
-    return text.startswith(tuple(marks)) and (
-        text[1:2] in f" {text[0]}\r\n" or delimiter not in text or delimiter == SPACES
-    )
-
-
-def _doubt(line: Line, readings: str, options: str) -> ValueError:
-    text = line.text.strip()[:60]
-    return ValueError(f"line {line.number}: {text!r} could be {readings}; give {options}")
+def doubt(line: int, text: str, readings: str, options: str) -> ValueError:
+    return ValueError(f"line {line}: {text.strip()[:60]!r} could be {readings}; give {options}")
 
 
 def _first_lines(data: bytes, skip: int) -> list[Line]:
@@ -76,20 +61,20 @@ def _first_lines(data: bytes, skip: int) -> list[Line]:
     return lines
 
 
-def _records(lines: Sequence[Line], delimiter: str, marks: str) -> list[Line]:
+def _records(lines: Sequence[Line], dialect: Dialect) -> list[Line]:
     """Every record but the blank lines and the comments."""
     taken: list[Line] = []
-    padding = " \r\n" if delimiter == "\t" else " \t\r\n"
+    padding = " \r\n" if dialect.delimiter == "\t" else " \t\r\n"
 
     def texts() -> Iterator[str]:
         for line in lines:
             is_blank = set(line.text) <= set(padding)
-            if taken or not (is_blank or is_comment(line.text, delimiter, marks)):
+            if taken or not (is_blank or dialect.is_comment(line.text)):
                 taken.append(line)
                 yield line.text
 
     records = []
-    for cells in cut(texts(), delimiter, strict=False):
+    for cells in dialect.cut(texts()):
         text = "".join(line.text for line in taken)
         records.append(Line(taken[0].number, taken[0].start, text, list(map(str.strip, cells))))
         taken.clear()
@@ -126,13 +111,13 @@ def _is_spaced(records: list[Line]) -> bool:
     if len(first.cells) == 1 and len(records[1].cells) > 1 and not _heads(records[1:]):
         return False
     if not any(valued) and _usual_width(records)[1] == 1:
-        raise _doubt(first, "one column or several", "--delimiter , or --delimiter space")
+        raise first.doubt("one column or several", "--delimiter , or --delimiter space")
     return any(valued)
 
 
-def _delimiter(lines: Sequence[Line], marks: str) -> str:
+def _delimiter(lines: Sequence[Line], dialect: Dialect) -> str:
     # Decimal commas and prose hold commas too, so the rarer marks are tried first.
-    tries = {delimiter: _records(lines, delimiter, marks) for delimiter in "\t;|, "}
+    tries = {mark: _records(lines, replace(dialect, delimiter=mark)) for mark in "\t;|, "}
     usual = {delimiter: _usual_width(records) for delimiter, records in tries.items()}
     spaced_width, spaced_share = usual[SPACES]
     for delimiter in "\t;|,":
@@ -183,11 +168,11 @@ def _titles(records: list[Line], width: int) -> int:
     return 0
 
 
-def _commented_header(above: Sequence[Line], delimiter: str, width: int) -> Line | None:
+def _commented_header(above: Sequence[Line], dialect: Dialect, width: int) -> Line | None:
     """The last # or % line with a name for each column."""
     for line in reversed(above):
         if line.text.lstrip().startswith(("#", "%")):
-            cells = next(cut([line.text.lstrip("#% \t")], delimiter, strict=False), [])
+            cells = next(dialect.cut([line.text.lstrip("#% \t")]), [])
             cells = list(map(str.strip, cells))
             if len(set(cells) - {""}) == len(cells) == width and not any(map(is_value, cells)):
                 return Line(line.number, line.start, line.text, cells)
@@ -215,13 +200,14 @@ def recognise(data: bytes, hints: Hints) -> Layout:
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?[\r\n]+', lines[0].text)):  # Excel's
         given, lines = given or declared[1], lines[1:]
     opening, marks = _preamble(lines) if hints.comment is None else (0, hints.comment)
-    delimiter = given or _delimiter(lines[opening:], marks)
-    width = _usual_width(_records(lines[opening:], delimiter, marks))[0]
+    dialect = Dialect(",", marks, quote=None if hints.quotes is False else '"')
+    dialect = replace(dialect, delimiter=given or _delimiter(lines[opening:], dialect))
+    width = _usual_width(_records(lines[opening:], dialect))[0]
     for line in reversed(lines[:opening]):
-        if [len(record.cells) for record in _records([line], delimiter, marks)] != [width]:
+        if [len(record.cells) for record in _records([line], dialect)] != [width]:
             break
         opening -= 1  # a header or a row that only starts like a comment
-    records = _records(lines[opening:], delimiter, marks)
+    records = _records(lines[opening:], dialect)
     if not any(any(record.cells) for record in records):
         raise ValueError("the file has no rows")
     titles = _titles(records, width) if hints.skip is None else 0
@@ -229,18 +215,18 @@ def recognise(data: bytes, hints: Hints) -> Layout:
     are_pairs = all(re.fullmatch(r"-?\d+,\d+\s*", record.text) for record in records[titles:])
     if given is None and titles and are_pairs:
         advice = "--delimiter , or --delimiter ';'"
-        raise _doubt(first, "two columns, or one with a decimal comma", advice)
+        raise first.doubt("two columns, or one with a decimal comma", advice)
     has_header = hints.header
     if has_header is None:
         has_header = is_header(first.cells, [row.cells for row in rows])
     if has_header is None:
-        raise _doubt(first, "names or numbers", "--header or --no-header")
+        raise first.doubt("names or numbers", "--header or --no-header")
     above = [line for line in lines if line.start < first.start and line.text.strip()]
     header: Line | None = first
     start = first.end
     if not has_header:
         rows, start = [first, *rows], first.start
-        header = _commented_header(above, delimiter, width) if hints.header is None else None
+        header = _commented_header(above, dialect, width) if hints.header is None else None
     elif len(rows) > 2 and _is_rule_or_units(rows, width):
         above, start, rows = [*above, rows[0]], rows[0].end, rows[1:]
     names = list(header.cells) if header else [""] * width
@@ -252,4 +238,4 @@ def recognise(data: bytes, hints: Hints) -> Layout:
     index = list(range(next(named, 0)))
     names = names if header else [str(j + 1) for j in range(len(names))]
     skipped = [line.number for line in above if not header or line.number != header.number]
-    return Layout(delimiter, marks, header, names, rows, start, index, skipped)
+    return Layout(dialect, header, names, rows, start, index, skipped)

@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 
 from ..._arguments import Ints
 from .cells import Converter, plain_numbers
-from .layout import SPACES, Layout, cut
+from .dialect import SPACES
+from .layout import Layout
 from .records import Records
 
 _Chunk: TypeAlias = dict[int, Any]  # some rows, by column
@@ -26,20 +27,22 @@ _LEAST_CHUNK_ROWS = 128
 
 class Reader:
     def __init__(self, records: Records, layout: Layout, missing: Collection[str]) -> None:
-        self._records, self._layout, self._width = records, layout, len(layout.names)
+        self._records, self._dialect, self._width = records, layout.dialect, len(layout.names)
         spellings = (form for word in missing for form in (word, word.upper(), word.title()))
         self.gaps = dict.fromkeys(spellings, "nan")
         self._usual = max(self._width, len(layout.sample[-1].cells) if layout.sample else 0)
         self.trailing = np.zeros(len(records), np.int32)  # each row's cells past the last name
         # NumPy takes a quote only at the very start of a cell.
-        has_quotes = layout.delimiter != SPACES and b'"' in records.data
-        self._padded = has_quotes and f'{layout.delimiter} "'.encode() in records.data
+        has_quotes = self._dialect.delimiter != SPACES and b'"' in records.data
+        self._padded = has_quotes and f'{self._dialect.delimiter} "'.encode() in records.data
 
     def _by_numpy(self, rows: slice, lines: list[str], kinds: dict[int, str]) -> _Chunk | None:
         dtype = [(str(j), kinds.get(j, "U1")) for j in range(self._usual)]
-        delimiter = None if self._layout.delimiter == SPACES else self._layout.delimiter
+        delimiter = None if self._dialect.delimiter == SPACES else self._dialect.delimiter
         try:
-            table = np.loadtxt(lines, dtype, None, delimiter, quotechar='"', ndmin=1)
+            table = np.loadtxt(
+                lines, dtype, None, delimiter, quotechar=self._dialect.quote, ndmin=1
+            )
         except ValueError:
             return None
         beyond = (table[str(j)] for j in range(self._width, self._usual))
@@ -51,23 +54,22 @@ class Reader:
     def _by_csv(self, rows: slice, lines: list[str], wanted: Collection[int]) -> _Chunk:
         table: list[list[str]] = []
         try:
-            table.extend(cut(lines, self._layout.delimiter))
-        except csv.Error as error:
-            line = self._records.line(rows.start + len(table))
-            raise ValueError(f"line {line}: a quote is misplaced or not closed ({error})") from None
+            table.extend(self._dialect.cut(lines, strict=True))
+        except csv.Error:
+            raise self._records.stray_quote(rows.start + len(table)) from None
         for row, cells in enumerate(table, rows.start):
             if len(cells) != self._width:
                 self.trailing[row] = len(cells) - self._width
                 if any(map(str.strip, cells if len(cells) < self._width else cells[self._width :])):
                     raise ValueError(
                         f"line {self._records.line(row)} has {len(cells)} cells where the table "
-                        f"has {self._width}, with the delimiter {self._layout.delimiter!r}: "
-                        f"{self._records.text(row)[:60]!r}"
+                        f"has {self._width}, with the delimiter {self._dialect.delimiter!r}: "
+                        f"{self._records.text(row)[:60]!r}; mend it, or use --delimiter or "
+                        "--no-quotes"
                     )
                 cells[:] = (cells + [""] * self._width)[: self._width]
         if len(table) != len(lines):
-            line = self._records.line(rows.start)
-            raise ValueError(f"line {line} or a later one has a misplaced quote")
+            raise self._records.stray_quote(rows.start, " or a later one")
         columns = list(zip(*table, strict=True))
         return {j: list(columns[j]) for j in wanted}
 

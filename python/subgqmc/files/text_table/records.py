@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._arguments import Ints
-from .layout import SPACES, Layout, is_comment
+from .dialect import SPACES
+from .layout import Layout
 
 _BLOCK = 2**22
 
@@ -34,16 +35,19 @@ def _record_pattern(delimiter: str) -> re.Pattern[bytes]:
 
 class Records:
     def __init__(self, data: bytes, layout: Layout) -> None:
-        self.data, self._delimiter = data, layout.delimiter
+        dialect = layout.dialect
+        self.data, self._delimiter = data, dialect.delimiter
         breaks = _places(data, layout.start, b"\r\n")
         self.starts, self.ends = np.r_[layout.start, breaks + 1], np.r_[breaks, len(data)]
         self.keep(self.starts < self.ends)
         firsts = self._first_bytes()
-        suspects = np.flatnonzero(np.isin(firsts, list(layout.comment.encode())))
+        suspects = np.flatnonzero(np.isin(firsts, list(dialect.comment.encode())))
         comments = np.zeros(len(firsts), bool)
         for row in suspects.tolist():
-            comments[row] = is_comment(self.text(row), layout.delimiter, layout.comment)
-        inside = self._join_quoted_lines(comments)
+            comments[row] = dialect.is_comment(self.text(row))
+        line_ends = self.ends.copy()
+        inside = self._join_quoted_lines(comments) if dialect.quote else np.zeros_like(comments)
+        self.spanning = self.starts[self.ends > line_ends]  # where rows of several lines start
         self.comments = self.starts[comments & ~inside]
         self.keep(~(comments | inside | (firsts < 0)))
 
@@ -76,6 +80,10 @@ class Records:
     def line(self, row: int) -> int:
         return self.line_at(self.starts[row])
 
+    def stray_quote(self, row: int, or_later: str = "") -> ValueError:
+        problem = "a quote is misplaced or not closed; mend it, or give --no-quotes"
+        return ValueError(f"line {self.line(row)}{or_later}: {problem}")
+
     def empty_rows(self) -> Ints:
         """Those with nothing but delimiters."""
         mark = self._delimiter.encode()
@@ -103,7 +111,7 @@ class Records:
             if inside[row]:
                 continue
             if (match := pattern.match(self.data, self.starts[row])) is None:
-                raise ValueError(f"line {self.line(row)}: a quote is misplaced or not closed")
+                raise self.stray_quote(row)
             self.ends[row] = match.end()
             inside[row + 1 : np.searchsorted(self.starts, match.end())] = True
         return inside

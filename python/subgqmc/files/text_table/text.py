@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import Any, BinaryIO
@@ -18,7 +19,8 @@ from ..raw import as_text
 from ..table import Hints, Table
 from . import totals
 from .cells import MISSING, Converter, TextColumn, any_fits, is_value, number, quick_converter
-from .layout import SPACES, cut, recognise
+from .dialect import SPACES
+from .layout import doubt, recognise
 from .reader import Reader
 from .records import Records
 
@@ -42,7 +44,8 @@ class TextInput(Table):
         self._layout = layout = recognise(self._text.data, hints)
         self._records = records = Records(self._text.data, layout)
         self.names, self.index = layout.names, layout.index
-        delimiter = {SPACES: "spaces", "\t": "tabs"}.get(layout.delimiter, repr(layout.delimiter))
+        self._dialect, mark = layout.dialect, layout.dialect.delimiter
+        delimiter = {SPACES: "spaces", "\t": "tabs"}.get(mark, repr(mark))
         header = layout.header and f"header on line {layout.header.number} (--no-header)"
         self.notes = [f"cut at {delimiter} (--delimiter), {header or 'no header (--header)'}"]
         if skipped := [*layout.skipped, *map(records.line_at, records.comments[:5])]:
@@ -50,12 +53,28 @@ class TextInput(Table):
             self.notes.append(f"left out as titles or comments: {lines} (--skip, --comment)")
         if self._text.encoding != "utf-8":
             self.notes.append(f"read as {self._text.encoding} (--encoding)")
+        if hints.quotes is None and len(records.spanning):
+            self._question_quotes()
         self._settle_empty_rows()
         if len(records) == 0:
             raise ValueError("the file has a header but no rows")
         if hints.totals is not False:
             self._settle_totals()
         self._reader, self._read = Reader(records, layout, self._missing), dict[int, Column]()
+
+    def _question_quotes(self) -> None:
+        """Two stray quotes, such as ditto marks, make one cell of all the rows between them."""
+        records, width = self._records, len(self.names)
+        rows = np.searchsorted(records.starts, records.spanning)
+        text = b"\n".join(records.pieces(rows))
+        lines = [line.decode() for line in text.splitlines() if line.strip()]
+        cut = partial(replace(self._dialect, quote=None).cut, lines)
+        are_rows = width > 1 and all(len(row) in (width, width + 1) for row in cut())
+        if are_rows and (len(lines) > 2 * len(rows) or any('"' in row for row in cut())):
+            readings = "the start of a cell of several lines, or a row with a stray quote"
+            raise doubt(records.line(rows[0]), lines[0], readings, "--quotes or --no-quotes")
+        listed = _listed(list(map(records.line, rows[:5])), len(rows))
+        self.notes.append(f"quotes join several lines into one row: {listed} (--no-quotes)")
 
     def _settle_empty_rows(self) -> None:
         """A row of bare delimiters is a row, but several at the foot are padding."""
@@ -72,7 +91,7 @@ class TextInput(Table):
         records.keep(~np.isin(np.arange(len(records)), dropped))
 
     def _cells(self, rows: slice) -> Iterator[list[str]]:
-        return cut(self._records.texts(rows), self._layout.delimiter, strict=False)
+        return self._dialect.cut(self._records.texts(rows))
 
     @np.errstate(all="ignore")  # a sum that overflows matches nothing
     def _summing_rows(self, end: int, is_labelled: bool) -> list[int]:
@@ -118,7 +137,7 @@ class TextInput(Table):
         """A column that fits only one decimal mark settles it for those that fit both."""
         numeric = [text for text in texts if text.readings]
         marks = {mark for text in numeric if len(text.readings) == 1 for mark in text.readings}
-        if not marks and self._layout.delimiter == ";" and any(text.has(",") for text in numeric):
+        if not marks and self._dialect.delimiter == ";" and any(text.has(",") for text in numeric):
             marks = {","}
         return self._hints.decimal or (marks.pop() if len(marks) == 1 else None)
 
@@ -160,7 +179,7 @@ class TextInput(Table):
 
     def _appended(self, text: bytes, trailing: int, cell: bytes) -> bytes:
         """With the new cell right after the last named column."""
-        mark = self._layout.delimiter.encode()
+        mark = self._dialect.delimiter.encode()
         for _ in range(trailing - 1):
             text = text[: text.rindex(mark)]
         if trailing > 0:
