@@ -32,7 +32,7 @@ if(SUBGQMC_PYTHON OR SUBGQMC_TESTS)
   set(BUILD_SHARED_LIBS OFF)  # both reach past the exported symbols
 endif()
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS cpp/src/*.cpp)
-list(FILTER sources EXCLUDE REGEX "/simd/avx[0-9]+\\.cpp$")
+list(FILTER sources EXCLUDE REGEX "/(simd/avx[0-9]+|old_options)\\.cpp$")
 add_library(subgqmc ${sources})
 add_library(subgqmc::subgqmc ALIAS subgqmc)
 subgqmc_use_core_settings(subgqmc)

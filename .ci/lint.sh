@@ -12,7 +12,7 @@ git ls-files '*.cpp' '*.hpp' '*.h' '*.c' | xargs clang-format --dry-run --Werror
 unified() {  # name, paths
   git ls-files "${@:2}" | sed "s|.*|#include \"$PWD/&\"  // NOLINT|" >"$SCRATCH/UnifiedSource-$1.cpp"
 }
-unified core 'cpp/src/*.cpp' ':!cpp/src/simd/avx*'
+unified core 'cpp/src/*.cpp' ':!cpp/src/simd/avx*' ':!cpp/src/old_options.cpp'
 unified bindings 'cpp/bindings/*.cpp'
 read -ra pybind < <(python -m pybind11 --includes | sed 's/-I/-isystem /g')
 tidy() {
@@ -21,5 +21,6 @@ tidy() {
 }
 tidy "$SCRATCH/UnifiedSource-core.cpp"
 tidy "$SCRATCH/UnifiedSource-bindings.cpp" "${pybind[@]}"
+tidy cpp/src/old_options.cpp
 tidy cpp/src/simd/avx2.cpp -mavx2
 tidy cpp/src/simd/avx512.cpp -mavx512f -mavx512bw -mavx512dq

@@ -1,5 +1,8 @@
 # What the shared library needs only for programs that were linked against an earlier release.
 
+target_sources(subgqmc PRIVATE cpp/src/old_options.cpp)
+set_source_files_properties(cpp/src/old_options.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
 # Release 0.3.0 alone had 0.3 in the library's name, and its programs ask for that name. A DLL's
 # name has never had a version.
 if(APPLE)
