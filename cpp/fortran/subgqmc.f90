@@ -6,13 +6,13 @@ module subgqmc
   use, intrinsic :: iso_c_binding
   implicit none
   private
-  public :: subgqmc_options, subgqmc_report, subgqmc_message
+  public :: subgqmc_options, subgqmc_report, subgqmc_message, subgqmc_status_message, subgqmc_version
   public :: subgqmc_transference, subgqmc_sample, subgqmc_split, subgqmc_thin
   public :: subgqmc_partition, subgqmc_partition_create, subgqmc_partition_draw
-  public :: subgqmc_partition_destroy, subgqmc_points
+  public :: subgqmc_partition_block, subgqmc_partition_destroy, subgqmc_points
   public :: subgqmc_domain, subgqmc_quantile, subgqmc_domain_add_uniform, subgqmc_domain_add_normal
   public :: subgqmc_domain_add_quantiles, subgqmc_domain_add_brownian, subgqmc_domain_destroy
-  public :: subgqmc_points_in, subgqmc_partition_create_in
+  public :: subgqmc_domain_width, subgqmc_domain_axes, subgqmc_points_in, subgqmc_partition_create_in
   public :: subgqmc_noise, subgqmc_noise_create, subgqmc_noise_draw, subgqmc_noise_resample
   public :: subgqmc_noise_save, subgqmc_noise_restore, subgqmc_noise_destroy
 
@@ -127,6 +127,11 @@ module subgqmc
     end function
 
     integer(c_size_t) function c_width(domain) bind(c, name="subgqmc_domain_width")
+      import
+      type(c_ptr), value :: domain
+    end function
+
+    integer(c_size_t) function c_axes(domain) bind(c, name="subgqmc_domain_axes")
       import
       type(c_ptr), value :: domain
     end function
@@ -257,6 +262,11 @@ module subgqmc
       type(subgqmc_report), intent(out) :: report
     end function
 
+    integer(c_size_t) function c_block(partition) bind(c, name="subgqmc_partition_block")
+      import
+      type(c_ptr), value :: partition
+    end function
+
     subroutine c_destroy(partition) bind(c, name="subgqmc_partition_destroy")
       import
       type(c_ptr), value :: partition
@@ -310,6 +320,20 @@ module subgqmc
       integer(c_int64_t), intent(out) :: indices(*)
       type(subgqmc_options), intent(in) :: options
       type(subgqmc_report), intent(out) :: report
+    end function
+
+    type(c_ptr) function c_status_message(status) bind(c, name="subgqmc_status_message")
+      import
+      integer(c_int), value :: status
+    end function
+
+    type(c_ptr) function c_version() bind(c, name="subgqmc_version")
+      import
+    end function
+
+    integer(c_size_t) function c_length(string) bind(c, name="strlen")
+      import
+      type(c_ptr), value :: string
     end function
   end interface
 
@@ -367,6 +391,20 @@ contains
     status = c_add_brownian(domain%handle, size(times, 1, c_size_t), times, given(drift, 0), &
                             given(volatility, 1), outcome)
     if (present(report)) report = outcome
+  end function
+
+  ! The coordinates of a point: the first extent of an array of points.
+  integer function subgqmc_domain_width(domain)
+    type(subgqmc_domain), intent(in) :: domain
+
+    subgqmc_domain_width = int(c_width(domain%handle))
+  end function
+
+  ! The cube's axes, which dimension_weights refer to.
+  integer function subgqmc_domain_axes(domain)
+    type(subgqmc_domain), intent(in) :: domain
+
+    subgqmc_domain_axes = int(c_axes(domain%handle))
   end function
 
   subroutine subgqmc_domain_destroy(domain)
@@ -609,6 +647,13 @@ contains
                      "first must be positive, and sets have the partition's shape (d, n, :)", status, report)
   end function
 
+  ! Sets are made this many at a time, so asking for fewer saves little.
+  integer(c_int64_t) function subgqmc_partition_block(partition)
+    type(subgqmc_partition), intent(in) :: partition
+
+    subgqmc_partition_block = c_block(partition%handle)
+  end function
+
   subroutine subgqmc_partition_destroy(partition)
     type(subgqmc_partition), intent(inout) :: partition
 
@@ -718,6 +763,30 @@ contains
       if (report%message(i) == c_null_char) exit
       text = text//report%message(i)
     end do
+  end function
+
+  function subgqmc_status_message(status) result(text)
+    integer, intent(in) :: status
+    character(len=:), allocatable :: text
+
+    text = string_at(c_status_message(int(status, c_int)))
+  end function
+
+  ! That of the library which the program has loaded.
+  function subgqmc_version() result(text)
+    character(len=:), allocatable :: text
+
+    text = string_at(c_version())
+  end function
+
+  function string_at(address) result(text)
+    type(c_ptr), intent(in) :: address
+    character(len=:), allocatable :: text
+    character(kind=c_char), pointer :: letters(:)
+
+    call c_f_pointer(address, letters, [c_length(address)])
+    allocate (character(len=size(letters)) :: text)
+    text = transfer(letters, text)
   end function
 
   function pool_name(pool) result(name)
