@@ -33,14 +33,12 @@ for name in static shared; do
   LD_LIBRARY_PATH=$prefix/lib "$SCRATCH/by-pkg-config"
 done
 
-# The examples of each earlier release still build against the library, and still run.
-while read -r release commit; do
-  git cat-file -e "$commit" 2>/dev/null || { echo "-- no history for $release"; continue; }
-  git archive --prefix "$release/" "$commit" examples/native | tar -x -C "$SCRATCH"
-  build "$release-examples" "$SCRATCH/$release/examples/native" -DCMAKE_PREFIX_PATH="$prefix" \
-    -DCMAKE_CXX_FLAGS=-O1
-  for example in particle_filter quadrature scenarios; do "$SCRATCH/$release-examples/$example" </dev/null; done
-done <tests/releases.txt
+(cd "$SCRATCH" && gfortran -std=f2008 -fcheck=all "$prefix/include/subgqmc/subgqmc.f90" \
+  "$OLDPWD/tests/native/programs/every_call.f90" "${flags[@]}" -o every_call)
+LD_LIBRARY_PATH=$prefix/lib "$SCRATCH/every_call" \
+  "$(PKG_CONFIG_PATH=$prefix/lib/pkgconfig pkg-config --modversion subgqmc)"
+
+source .ci/releases.sh
 
 # The simulation's own result must not depend on the number of ranks.
 for ranks in 1 2 4; do
