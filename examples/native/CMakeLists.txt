@@ -5,7 +5,7 @@ project(subgqmc_examples LANGUAGES C CXX Fortran)
 if(SUBGQMC_SOURCE)
   add_subdirectory(${SUBGQMC_SOURCE} subgqmc)
 else()
-  find_package(subgqmc 0.2 REQUIRED)
+  find_package(subgqmc 0.3 REQUIRED)
 endif()
 
 add_executable(particle_filter particle_filter.cpp)
