@@ -34,7 +34,7 @@ void show_points(const Options& options) {
   show("transference", transference(kN, kD, out.data(), options), out);
   show("sample", sample(kN, kD, nullptr, 0, out.data(), options), out);
   show("points", points(kN, kD, out.data(), "iid", options), out);
-  const subgqmc::Partition partition(kN, kD, 100, options);
+  const subgqmc::Partition partition(kN, kD, 64, options);
   show_draws<double>(partition);
   show_draws<float>(partition);
 
@@ -43,7 +43,7 @@ void show_points(const Options& options) {
   std::vector<float> floats(kN * kD);
   show("points in", points(kN, domain, out.data(), "iid", options), out);
   show("floats in", points(kN, domain, floats.data(), "iid", options), floats);
-  show_draws<double>({kN, domain, 100, options});
+  show_draws<double>({kN, domain, 64, options});
   for (const bool walk : {false, true}) {
     subgqmc::Noise noise(domain, options, walk);
     show("noise", noise.draw({floats.data(), kN, kD}, out.data()), out);
