@@ -1,31 +1,15 @@
-// Shared by the binding files. The Python layer checks shapes and types before it calls them.
+// Shared by the binding files.
 #pragma once
 
-#include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
-#include <cstddef>
-
-#include "laws/output.hpp"
+#include "buffers.hpp"
+#include "gil.hpp"
 #include "runtime/job.hpp"
 #include "subgqmc/subgqmc.hpp"
 
 namespace subgqmc {
-
-namespace py = pybind11;
-
-template <class T>
-using Array = py::array_t<T, py::array::c_style>;
-
-inline std::size_t extent(const py::array& array, py::ssize_t axis) {
-  return static_cast<std::size_t>(array.shape(axis));
-}
-
-// `out` is C-contiguous, of float32 or float64.
-inline Output output_to(const Domain& domain, py::array& out) {
-  return {domain.map(), out.mutable_data(), out.itemsize() == 4 ? Precision::f32 : Precision::f64};
-}
 
 // Options whose progress callback is a Python callable, or None.
 struct PyOptions {
@@ -37,12 +21,12 @@ struct PyOptions {
   auto run(const Call& call) const {
     Options polled = options;
     polled.progress = [this](double fraction) {
-      const py::gil_scoped_acquire gil;
-      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-      if (!progress.is_none()) progress(fraction);
+      const Gil gil(Gil::held);
+      run_signal_handlers();
+      if (!progress.is_none()) call_python(progress, fraction);
       return true;
     };
-    const py::gil_scoped_release no_gil;
+    const Gil gil(Gil::released);
     return call(polled);
   }
 

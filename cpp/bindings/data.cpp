@@ -20,7 +20,8 @@ Table view_of(const std::vector<py::array>& columns, const std::vector<bool>& ca
     const py::array& column = columns[c];
     const auto type =
         std::ranges::find(kTypes, column.dtype().kind() + std::to_string(column.itemsize()));
-    require(type != kTypes.end() && column.ndim() == 1 && extent(column, 0) == table.rows,
+    require(type != kTypes.end() && column.ndim() == 1 && extent(column, 0) == table.rows &&
+                column.dtype().attr("isnative").cast<bool>(),
             "columns must be numeric vectors of one length");
     table.columns.push_back({column.data(), column.strides(0),
                              static_cast<Column::Type>(type - kTypes.begin()), categorical.at(c)});
@@ -42,8 +43,8 @@ struct Rows {
   template <class Choose>
   Array<std::int64_t> run(std::size_t size, PyOptions call, const Choose& choose) const {
     const Table table = view_of(columns, categorical);
-    call.options.strata = strata ? strata->data() : nullptr;
-    call.options.groups = groups ? groups->data() : nullptr;
+    call.options.strata = values_of("strata", strata, product(table.rows));
+    call.options.groups = values_of("groups", groups, product(table.rows));
     call.options.column_weights = column_weights;
     call.options.randomness = randomness;
     Array<std::int64_t> result(static_cast<py::ssize_t>(size));
@@ -71,7 +72,7 @@ void bind_data(py::module_& module) {
            })
       .def("thin", [](const Rows& rows, std::size_t n, const std::optional<Array<double>>& weights,
                       const PyOptions& call) {
-        const double* given = weights ? weights->data() : nullptr;
+        const double* given = values_of("weights", weights, product(extent(rows.columns.at(0), 0)));
         return rows.run(n, call, [&](const Table& table, std::int64_t* out, const Options& with) {
           return thin(table, n, given, out, with);
         });

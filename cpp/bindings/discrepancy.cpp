@@ -6,7 +6,10 @@ namespace subgqmc {
 namespace {
 
 Imbalance view_of(const Array<double>& points, const Array<double>& masses, double uniform) {
-  return {points.data(), masses.data(), extent(points, 0), extent(points, 1), uniform};
+  const std::size_t n = extent(points, 0);
+  const std::size_t d = extent(points, 1);
+  require(n > 0 && d > 0, "points must not be empty");
+  return {cube_points("points", points, d), values_of("masses", masses, product(n)), n, d, uniform};
 }
 
 }  // namespace
@@ -27,10 +30,11 @@ void bind_discrepancy(py::module_& module) {
              });
 
   module.def("squared_l2", [](const Array<double>& points, bool projected, const PyOptions& call) {
+    const std::size_t n = extent(points, 0);
+    const std::size_t d = extent(points, 1);
+    const double* x = cube_points("points", points, d);
     return call.measure(
-        [&, x = points.data(), n = extent(points, 0), d = extent(points, 1)](const Job& job) {
-          return squared_l2_discrepancy(x, n, d, projected, job);
-        });
+        [&](const Job& job) { return squared_l2_discrepancy(x, n, d, projected, job); });
   });
 }
 

@@ -18,29 +18,30 @@ struct SharedTable {
   std::shared_ptr<const QuantileTable> table;
 };
 
-std::vector<double> values_of(const Array<double>& array) {
+std::vector<double> copy_of(const Array<double>& array) {
   return {array.data(), array.data() + array.size()};
 }
 
-// function(p, is_upper) returns an array of p's size. Any thread may call or drop the result.
+// function(p, is_upper) returns an array of p's size.
 QuantileFunction called_with_gil(const py::function& function) {
   const std::shared_ptr<py::function> kept(new py::function(function), [](py::function* dropped) {
     const py::gil_scoped_acquire gil;
     delete dropped;
   });
   return [kept](Tail tail, std::span<double> values) {
-    const py::gil_scoped_acquire gil;
-    const Array<double> p(std::ssize(values), values.data());
-    const auto x = (*kept)(p, tail == Tail::upper).cast<Array<double>>();
-    require(x.size() == p.size(), "a quantile function must give one value a probability");
-    std::copy_n(x.data(), values.size(), values.begin());
+    Job::on_calling_thread([&] {
+      const Gil gil(Gil::held);
+      const Array<double> p(std::ssize(values), values.data());
+      const auto x = call_python(*kept, p, tail == Tail::upper).cast<Array<double>>();
+      std::copy_n(values_of("the quantiles", x, product(p.size())), p.size(), values.begin());
+    });
   };
 }
 
 // One matrix, applied to each row of `sources` with that row of `constants`.
 std::vector<Columns> add_linear(Domain& domain, const std::vector<Columns>& sources,
                                 const Array<double>& weights, const Array<double>& constants) {
-  const Matrix matrix = std::make_shared<std::vector<double>>(values_of(weights));
+  const Matrix matrix = std::make_shared<std::vector<double>>(copy_of(weights));
   const std::size_t size = extent(constants, 1);
   require(extent(constants, 0) == sources.size(), "constants must have a row for each of sources");
   std::vector<Columns> targets;
@@ -62,8 +63,8 @@ void bind_laws(py::module_& module) {
                   })
       .def_static("steps", [](const py::function& function, const Array<double>& atoms,
                               const Array<double>& cumulative) {
-        return SharedTable{std::make_shared<QuantileTable>(
-            called_with_gil(function), values_of(atoms), values_of(cumulative))};
+        return SharedTable{std::make_shared<QuantileTable>(called_with_gil(function),
+                                                           copy_of(atoms), copy_of(cumulative))};
       });
 
   py::class_<Domain>(module, "Domain")
@@ -93,10 +94,11 @@ void bind_laws(py::module_& module) {
            [](Domain& self, const Columns& columns) { self.edit().add_outputs(columns); })
       .def("map", [](const Domain& self, const Array<double>& cube, py::array& out,
                      const PyOptions& call) {
-        const Output rows = output_to(self, out);
         const std::size_t count = extent(cube, 0);
+        const double* points = cube_points("u", cube, self.d());
+        const Output rows = output_to(self, out, product(count));
         call.run([&](const Options& with) {
-          return Job::run(with, [&](Job job) { rows.write(cube.data(), count, job); });
+          return Job::run(with, [&](Job job) { rows.write(points, count, job); });
         });
       });
 }

@@ -1,5 +1,4 @@
 #include <memory>
-#include <mutex>
 #include <optional>
 
 #include "bindings.hpp"
@@ -17,21 +16,37 @@ struct SharedSequence {
   SharedSequence(std::size_t d, std::size_t candidates, const PyOptions& call) {
     call.run([&](const Options& with) {
       return Job::run(with, [&](Job job) {
-        sequence = std::make_unique<Sequence>(axis_importance(d, with.dimension_weights),
+        sequence = std::make_shared<Sequence>(axis_importance(d, with.dimension_weights),
                                               candidates, Stream(with.seed).child(0), job);
       });
     });
   }
 
-  std::unique_ptr<Sequence> sequence;
-  std::mutex turn;  // a draw may lengthen its tables
+  // Other calls may be reading the sequence, so it is replaced and never changed.
+  std::shared_ptr<const Sequence> reaching(std::uint64_t first, std::size_t count) {
+    if (!sequence->reaches(first) || !sequence->reaches(first + count)) {
+      const auto longer = std::make_shared<Sequence>(*sequence);
+      longer->reach(first, count);
+      sequence = longer;
+    }
+    return sequence;
+  }
+
+  std::shared_ptr<const Sequence> sequence;
 };
+
+// The first two axes of `out` are the sets and their points.
+Request request_for(const Domain& domain, py::array& out) {
+  const std::size_t sets = extent(out, 0);
+  const std::size_t n = extent(out, 1);
+  return {sets, n, output_to(domain, out, product(sets, n))};
+}
 
 template <class Real>
 Report draw_sets(const Partition& partition, std::uint64_t first, Array<Real>& out,
                  const PyOptions& call) {
   const std::size_t count = extent(out, 0);
-  Real* points = out.mutable_data();
+  auto* points = static_cast<Real*>(room_in(out, product(count, partition.n(), partition.width())));
   return call.run([&](const Options& with) { return partition.draw(first, count, points, &with); });
 }
 
@@ -45,7 +60,7 @@ void bind_sampling(py::module_& module) {
   });
 
   module.def("transference", [](const Domain& domain, py::array& out, const PyOptions& call) {
-    const Request request{extent(out, 0), extent(out, 1), output_to(domain, out)};
+    const Request request = request_for(domain, out);
     return call.run([&](const Options& with) {
       return transference_sets(request.sets, request.n, request.out, with);
     });
@@ -67,11 +82,11 @@ void bind_sampling(py::module_& module) {
       .def(py::init<std::size_t, std::size_t, const PyOptions&>())
       .def("draw", [](SharedSequence& self, std::uint64_t first, const Domain& domain,
                       py::array& out, const PyOptions& call) {
-        const Output rows = output_to(domain, out);
         const std::size_t count = extent(out, 0);
+        const Output rows = output_to(domain, out, product(count));
+        const std::shared_ptr<const Sequence> sequence = self.reaching(first, count);
         call.run([&](const Options& with) {
-          const std::lock_guard lock(self.turn);
-          return Job::run(with, [&](Job job) { self.sequence->write(first, count, rows, job); });
+          return Job::run(with, [&](Job job) { sequence->write(first, count, rows, job); });
         });
       });
 
@@ -93,13 +108,11 @@ void bind_sampling(py::module_& module) {
       [](const std::string& pool, const Domain& domain, py::array& out, const PyOptions& call,
          std::size_t pool_size, const std::optional<Array<double>>& points, std::size_t candidates,
          std::uint64_t first) {
-        Request request{extent(out, 0),
-                        extent(out, 1),
-                        output_to(domain, out),
-                        points ? extent(*points, 0) : pool_size,
-                        points ? points->data() : nullptr,
-                        candidates,
-                        first};
+        Request request = request_for(domain, out);
+        request.pool_size = points ? extent(*points, 0) : pool_size;
+        request.points = values_of("pool", points, product(request.pool_size, domain.d()));
+        request.candidates = candidates;
+        request.first = first;
         return call.run([&](const Options& with) { return sample_sets(pool, request, with); });
       },
       py::arg("pool"), py::arg("domain"), py::arg("out").noconvert(), py::arg("options"),

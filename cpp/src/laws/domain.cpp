@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
+#include <mutex>
 #include <utility>
 
 #include "laws/bridge.hpp"
@@ -46,8 +47,9 @@ Domain& Domain::add_normal(std::size_t axes, double mean, double deviation) {
 
 Domain& Domain::add_quantiles(std::size_t axes, Quantile lower, Quantile upper) {
   require(static_cast<bool>(lower), "lower must be a function");
-  const auto both = [lower = std::move(lower), upper = std::move(upper)](Tail tail,
-                                                                         std::span<double> values) {
+  const auto both = [lower = std::move(lower), upper = std::move(upper),
+                     turn = std::make_shared<std::mutex>()](Tail tail, std::span<double> values) {
+    const std::lock_guard lock(*turn);  // the header promises one call at a time
     for (double& p : values) {
       if (tail == Tail::lower) {
         p = lower(p);

@@ -139,10 +139,7 @@ void QuantileTable::apply(const Kernels& simd, Placement placement, const std::s
 
   std::vector<double> rest(left);
   for (std::size_t m = 0; m < left; ++m) rest[m] = values[missed[m]];
-  {
-    const std::lock_guard turn(calling_);
-    exact_quantiles(function_, name, rest);
-  }
+  exact_quantiles(function_, name, rest);
   for (std::size_t m = 0; m < left; ++m) {
     values[missed[m]] = placement.location + placement.scale * rest[m];
   }

@@ -10,7 +10,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
-#include <mutex>
 #include <span>
 #include <string>
 #include <vector>
@@ -68,7 +67,7 @@ class QuantileTable {
   double exact_share() const { return exact_share_; }
 
   // Replaces each u with its quantile. `count` is a multiple of kMaxLanes, and `missed` has room
-  // for as many. Any threads may call it: they take turns at the exact function.
+  // for as many. Any threads may call it at once, and so may reach the exact function at once.
   void apply(const Kernels& simd, Placement placement, const std::string& name, double* values,
              std::size_t count, std::uint32_t* missed) const;
 
@@ -80,7 +79,6 @@ class QuantileTable {
   double look_up(double u) const;
 
   QuantileFunction function_;
-  mutable std::mutex calling_;
   double least_ = 0, most_ = 0, exact_share_ = 0;
   Aligned<double> cells_;  // empty where no cell has a polynomial
 

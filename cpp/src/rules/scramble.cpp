@@ -165,8 +165,8 @@ Scramble::Scramble(const Criterion& criterion, std::span<const double> importanc
 }
 
 void Scramble::reach(std::uint64_t end) {
-  const auto digits = static_cast<std::size_t>(ceil_log2(std::max<std::uint64_t>(end, 2)));
-  if (flips_.size() >= digits * d()) return;
+  if (reaches(end)) return;
+  const std::size_t digits = digits_below(end);
   // Each digit of the position also flips a random choice of those below it. That keeps every
   // aligned block, and keeps the rows of two sets from lining up.
   flips_.assign(digits * d(), 0);

@@ -14,6 +14,7 @@
 
 #include "rules/directions.hpp"
 #include "runtime/job.hpp"
+#include "runtime/limits.hpp"
 #include "runtime/random.hpp"
 
 namespace subgqmc {
@@ -46,6 +47,7 @@ class Scramble {
 
   // Makes it serve the positions below `end`. That changes none of the points that it served.
   void reach(std::uint64_t end);
+  bool reaches(std::uint64_t end) const { return flips_.size() >= digits_below(end) * d(); }
 
   // The point at a position is the shift, with flips[k][axis] for each digit k that the position
   // has.
@@ -53,6 +55,10 @@ class Scramble {
   std::span<const std::uint64_t> flips() const { return flips_; }
 
  private:
+  static std::size_t digits_below(std::uint64_t end) {
+    return static_cast<std::size_t>(ceil_log2(end < 2 ? 2 : end));
+  }
+
   Stream mixing_;
   std::vector<ScrambledAxis> axes_;
   std::vector<std::uint64_t> shift_, flips_;

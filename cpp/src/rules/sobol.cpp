@@ -171,10 +171,14 @@ Sequence::Sequence(std::span<const double> importance, std::size_t candidates, S
     : scramble_(powers_of_two(longest_judged(importance.size()), candidates), importance, rng,
                 job) {}
 
-void Sequence::write(std::uint64_t first, std::size_t count, const Output& out, const Job& job) {
+void Sequence::reach(std::uint64_t first, std::size_t count) {
   require(product(first) + product(count) < 0x1p52, "the sequence must end before point 2^52");
-  require(out.d() == scramble_.d(), "the domain must have the sequence's dimension");
   scramble_.reach(first + count);
+}
+
+void Sequence::write(std::uint64_t first, std::size_t count, const Output& out,
+                     const Job& job) const {
+  require(out.d() == scramble_.d(), "the domain must have the sequence's dimension");
   out.fill_rows(count, job, [&](std::size_t row, std::size_t size, double* rows) {
     write_stretch(scramble_, first + row, size, rows);
   });
@@ -183,7 +187,9 @@ void Sequence::write(std::uint64_t first, std::size_t count, const Output& out, 
 Report sequence_sets(const Request& request, const Options& options) {
   const std::vector<double> importance = axis_importance(request.d(), options.dimension_weights);
   return request.fill_sets(options, [&](Stream rng, const Job& job, const Output& out) {
-    Sequence(importance, request.candidates, rng, job).write(request.first, request.n, out, job);
+    Sequence sequence(importance, request.candidates, rng, job);
+    sequence.reach(request.first, request.n);
+    sequence.write(request.first, request.n, out, job);
   });
 }
 

@@ -19,7 +19,10 @@ class Sequence {
  public:
   Sequence(std::span<const double> importance, std::size_t candidates, Stream rng, const Job& job);
 
-  void write(std::uint64_t first, std::size_t count, const Output& out, const Job& job);
+  // A stretch must be reached before it is written.
+  bool reaches(std::uint64_t end) const { return scramble_.reaches(end); }
+  void reach(std::uint64_t first, std::size_t count);
+  void write(std::uint64_t first, std::size_t count, const Output& out, const Job& job) const;
 
  private:
   Scramble scramble_;

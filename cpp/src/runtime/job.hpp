@@ -4,9 +4,13 @@
 
 #include <atomic>
 #include <chrono>
+#include <condition_variable>
 #include <cstddef>
 #include <functional>
+#include <future>
+#include <mutex>
 #include <thread>
+#include <vector>
 
 #include "subgqmc/subgqmc.hpp"
 
@@ -26,6 +30,10 @@ class Job {
   // Calls task(i, its equal portion of this job) for each i below count, in any order.
   void parallel(std::size_t count, const std::function<void(std::size_t, Job)>& task) const;
 
+  // Runs `errand` on the thread that made the call which this thread works for, and waits for it.
+  // Code that is not ours thus needs no lock, and sees the thread that it expects.
+  static void on_calling_thread(const std::function<void()>& errand);
+
   Job portion(double fraction) const { return {call_, workers_, share_ * fraction}; }
 
   // Throws Cancelled once the call is cancelled. Long loops call it every few milliseconds.
@@ -43,7 +51,18 @@ class Job {
     std::atomic<double> fraction = 0;
     std::atomic<std::uint64_t> steps = 0;
     std::atomic<std::uint64_t> clipped = 0;
+
+    std::mutex mutex{};
+    std::condition_variable news{};  // a helper has finished, or has an errand
+    std::vector<std::packaged_task<void()>> errands{};
+    std::atomic<bool> has_errands = false;
   };
+
+  // The call that this thread works for, or null.
+  static Call*& current_call();
+
+  bool is_calling_thread() const { return std::this_thread::get_id() == call_->caller; }
+  void run_errands() const;
 
   Job(Call* call, unsigned workers, double share) : call_(call), workers_(workers), share_(share) {}
 
