@@ -1,4 +1,4 @@
-"""Loading a package's names on first use, as Scientific Python's SPEC 1 describes."""
+"""Work that is put off until first use: a package's names, and an object's attributes."""
 
 from __future__ import annotations
 
@@ -6,13 +6,30 @@ import importlib
 import importlib.util
 import sys
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Generic, TypeVar
+
+T = TypeVar("T")
+
+
+class cached_property(Generic[T]):
+    """As in `functools`, whose own holds a lock before Python 3.12, which a fork can leave shut."""
+
+    def __init__(self, compute: Callable[[Any], T]) -> None:
+        self._compute, self.__doc__ = compute, compute.__doc__
+
+    def __get__(self, instance: Any, owner: type | None = None) -> T:
+        if instance is None:
+            return self  # type: ignore[return-value]
+        return vars(instance).setdefault(self._compute.__name__, self._compute(instance))
 
 
 def on_use(
     package: str, homes: dict[str, str]
 ) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
-    """A package's `__getattr__` and `__dir__`. `homes` maps modules to the names that they give."""
+    """A package's `__getattr__` and `__dir__`, as Scientific Python's SPEC 1 describes.
+
+    `homes` maps modules to the names that they give.
+    """
     modules = {name: module for module, names in homes.items() for name in names.split()}
     namespace = vars(sys.modules[package])
 

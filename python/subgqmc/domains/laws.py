@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -11,6 +10,7 @@ import numpy as np
 
 from .. import _core
 from .._arguments import Floats
+from .._lazy import cached_property
 
 Function: TypeAlias = Callable[[Floats], Any]
 
@@ -75,7 +75,7 @@ class Law:
             return _FIT_COST
         return 4 * _FIRST_REACH + min(_ATOMS_A_SPREAD * self._spread, 4 * self._steps.most_reach)
 
-    @functools.cached_property
+    @cached_property
     def traits(self) -> Floats:
         """Numbers that change with the law, even where few of its quantiles do."""
         if self._steps is not None:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 
+from .._lazy import cached_property
 from .first_format import Run, as_record
 from .record import Record
 from .verdict.outcome import control_gain_of

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import weakref
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._arguments import Floats
+from ..._lazy import cached_property
 from ...data import tables
-from ...data.columns import Column
+from ...data.columns import Column, columns_by_narwhals
 from ...data.row_arguments import row_weights
 from ...data.selection import Selection
 from ..batch import Batch, PoolWatcher, Stage
@@ -21,6 +22,29 @@ from .shells import Shells
 from .source import RowSource
 
 _PILOT_ROWS = 4096
+
+
+class _Fingerprint:
+    """Equals the digest that any release stored for a table. It is copied and stored as text.
+
+    An estimate keeps its fingerprint, and so this must not keep the table alive.
+    """
+
+    def __init__(self, table: TableRows, columns: list[Column]) -> None:
+        self._table, self._digest = weakref.ref(table), digest(columns, table.shares)
+
+    def __reduce__(self) -> tuple[type[str], tuple[str]]:
+        return str, (self._digest,)
+
+    def __eq__(self, stored: object) -> bool:
+        if stored == self._digest:
+            return True
+        if not isinstance(stored, str) or (table := self._table()) is None:
+            return False
+        try:
+            return stored == digest(columns_by_narwhals(tables.flattened(table.rows)), table.shares)
+        except (TypeError, KeyError, NotImplementedError):  # so 0.2.0 cannot have read this table
+            return False
 
 
 class TableRows(RowSource):
@@ -37,7 +61,7 @@ class TableRows(RowSource):
         self.shares = shares / shares.sum()
         self.most_evaluations = int(np.count_nonzero(shares))
         self.selection = Selection(self._columns, column_weights=column_weights)
-        self.fingerprint = digest(self._columns, self.shares)
+        self.fingerprint = _Fingerprint(self, self._columns)
         self._unused_weights: dict[int, Floats] = {}  # by replicate, of rows not yet evaluated
         self._centre: NDArray[Any] | None = None
 
