@@ -76,8 +76,16 @@ def refuse_unknown(caller: str, given: Collection[str], known: Collection[str]) 
             raise TypeError(f"{caller}() has no keyword {name!r}; {advice}")
 
 
+def _hides_entries(value: Any) -> bool:
+    """NumPy's conversions drop a mask, and so would read what lies under it."""
+    parts = value if isinstance(value, list | tuple) else [value]
+    return any(isinstance(part, np.ndarray) and np.ma.is_masked(part) for part in parts)
+
+
 def real_array(name: str, value: ArrayLike) -> Floats:
     """An aligned, C-contiguous float64 array, which may share memory with `value`."""
+    if type(value) is not np.ndarray and _hides_entries(value):
+        raise ValueError(f"{name} must have no masked entries; fill them, or leave them out")
     try:
         array = np.asarray(value)
         if array.dtype.kind not in "biufO":

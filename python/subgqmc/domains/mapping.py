@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -12,6 +11,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from .. import _core
 from .._arguments import Floats, require_memory
+from .._lazy import cached_property
 from .cube import Domain
 
 Points: TypeAlias = NDArray[Any]
@@ -64,7 +64,7 @@ class Mapping:
         """
         if self.is_compiled:
             out = np.empty((*leading, *self.point_shape), dtype) if out is None else out
-            return out, draw(out)
+            return out, draw(np.asarray(out))  # a subclass, such as matrix, may reshape otherwise
         cube = np.empty((*leading, self.region.d))
         result = draw(cube)
         images = self.region.transform(cube.reshape(-1, self.region.d))
@@ -72,7 +72,7 @@ class Mapping:
             images = images.reshape(*leading, *images.shape[1:])
         if out is None:
             return images if dtype is None else images.astype(dtype, copy=False), result
-        out[...] = images
+        np.asarray(out)[...] = images
         return out, result
 
     def __call__(self, cube: Floats, workers: int = 1) -> Points:
