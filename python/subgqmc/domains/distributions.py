@@ -14,6 +14,7 @@ from .._arguments import Floats
 from .cube import Domain
 from .laws import NORMAL, Law, Tails, check_quantiles, nearer_tail
 from .scipy_laws import axes_of, lower_quantile
+from .storage import for_pickle, restored, snapshot
 
 # Past this many axes that can only be evaluated all together, their tables would cost too much.
 _MOST_ENTANGLED_AXES = 16
@@ -48,15 +49,13 @@ class Quantiles(Domain):
     """Independent variables by their quantile functions: one, or an array of them."""
 
     def __init__(self, name: str, distribution: Any) -> None:
-        self._name, self._distribution = name, distribution
-        self._shape, self._axes, self._joint = axes_of(distribution, name)
+        self._name, self._distribution = name, snapshot(restored(distribution))
+        self._shape, self._axes, self._joint = axes_of(self._distribution, name)
         super().__init__(len(self._axes))
 
     def __reduce__(self) -> Any:
-        return Quantiles, (
-            self._name,
-            self._distribution,
-        )  # its laws and their tables do not pickle
+        """Its laws and their tables do not pickle."""
+        return Quantiles, (self._name, for_pickle(self._distribution))
 
     @property
     def compiled_shape(self) -> tuple[int, ...]:
@@ -133,7 +132,7 @@ class Elliptical(Domain):
 
     def __init__(self, centre: Floats, shape: Floats, df: float = np.inf) -> None:
         super().__init__(len(centre) + bool(np.isfinite(df)))
-        self._centre, self._root, self._df = centre, principal_root(shape), df
+        self._centre, self._root, self._df = np.array(centre), principal_root(shape), float(df)
 
     def transform(self, u: Floats) -> Floats:
         normal = special.ndtri(u[:, -len(self._centre) :]) @ self._root
@@ -166,7 +165,7 @@ class Dirichlet(Domain):
 
     def __init__(self, alpha: Floats) -> None:
         super().__init__(max(1, len(alpha) - 1))
-        self._alpha = np.asarray(alpha, dtype=float)
+        self._alpha = np.array(alpha, dtype=float)
 
     def transform(self, u: Floats) -> Floats:
         shares = np.ones((len(u), len(self._alpha)))

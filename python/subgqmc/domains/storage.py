@@ -24,10 +24,26 @@ class _NormalPickler(pickle.Pickler):
 
 
 def snapshot(domain: Any) -> Any:
-    """The domain, safe from later changes to the caller's list or array."""
-    if isinstance(domain, list):
-        return [snapshot(part) for part in domain]
-    return domain.copy() if isinstance(domain, np.ndarray) else domain
+    """The domain, safe from later changes to the caller's lists, arrays and SciPy objects.
+
+    An object of the caller's own class is kept as it is: what it holds need not be parameters.
+    """
+    kind = type(domain)
+    if kind in (list, tuple):
+        copies = {id(part): snapshot(part) for part in {id(p): p for p in domain}.values()}
+        return kind(copies[id(part)] for part in domain)  # a repeated law stays one law
+    if kind is dict:
+        return {key: snapshot(value) for key, value in domain.items()}
+    if isinstance(domain, np.ndarray) or kind.__module__.startswith("pandas"):
+        return domain.copy()
+    is_family = hasattr(domain, "numargs")  # such as `norm`, which holds methods and no parameters
+    if not kind.__module__.startswith(("scipy.stats", "scipy.optimize")) or is_family:
+        return domain
+    if callable(domain) or not hasattr(domain, "__dict__"):
+        return domain
+    twin = object.__new__(kind)  # `copy` has the fault of `pickle`, which is described above
+    vars(twin).update(snapshot(vars(domain)))
+    return twin
 
 
 def for_pickle(domain: Any) -> Any:
