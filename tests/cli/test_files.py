@@ -187,6 +187,8 @@ def groups_of(run, content, options=""):
         ("a,b\n9,9\nx,y\n1,2\n3,4\n", "--skip 2", 2, "header on line 3"),
         ('a,b,c\n1,"x, y\nz, w",2\n3,v,4\n', "", 2, "into one row: line 2 (--no-quotes)"),
         ('a,b\n1,"x\n2,y\n', "--no-quotes", 2, ""),
+        ("a,b\nkg,m\n1,2\n3,4\n", "--units", 2, "left out as titles or comments: line 2"),
+        ("a,b\n-,-\n1,2\n-,-\n3,4\n", "", 4, "numbers, 2 missing"),
         ("a,b\n# 1,2\n# 3,4\n", "--comment '' --header", 2, "labels"),
     ],
 )
@@ -207,6 +209,16 @@ def test_stray_quotes_swallow_no_rows(places, delimiter, run):
     assert "give --quotes or --no-quotes" in error
     assert run("thin in.txt -n 30 --no-quotes").out == content
     assert len(groups_of(run, content, "--quotes")[0]) == 30 - (max(places) - min(places))
+
+
+@pytest.mark.parametrize("units", ["-,-,-,-", "-,,,", ", -,,-", ",,,\u2013"])
+def test_a_row_of_dashes_may_be_units(units, rows, run):
+    Path("in.txt").write_text(text([[units], *rows]), "utf-8")
+    error = run("thin in.txt -n 1", 1).err
+    assert "line 2: " in error
+    assert "give --units or --no-units" in error
+    assert "40 of 40 rows" in run("thin in.txt -n 40 --units").err
+    assert "40 of 41 rows" in run("thin in.txt -n 40 --no-units").err
 
 
 def test_what_shows_only_far_down_a_file_is_read_right(run, monkeypatch, rng):

@@ -46,6 +46,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     guess("--delimiter", help="one character, 'tab' or 'space'")
     guess("--quotes", action=yes_or_no, help="whether quotes enclose cells, or are only text")
     guess("--index", action=yes_or_no, help="whether column 1 names the rows")
+    guess("--units", action=yes_or_no, help="whether the row under the header is units")
     guess("--totals", action=yes_or_no, help="whether the last row is totals")
     guess("--skip", type=int, metavar="LINES", help="the lines above the table")
     guess("--comment", metavar="MARKS", help="what starts a comment, or '' for nothing")

@@ -20,6 +20,7 @@ class Hints:
     header: bool | None
     delimiter: str | None
     quotes: bool | None
+    units: bool | None
     totals: bool | None
     skip: int | None
     comment: str | None

@@ -13,6 +13,7 @@ from .dialect import SPACES, Dialect
 from .header import is_header
 
 _SAMPLE_BYTES, _LEAST_LINES, _MOST_LINES = 2**17, 12, 500
+_DASHES = re.compile("[-\u2013\u2014\u2212]+")
 _LINE = re.compile(rb"[^\r\n]*(?:\r\n?|\n|$)")
 
 
@@ -179,11 +180,16 @@ def _commented_header(above: Sequence[Line], dialect: Dialect, width: int) -> Li
     return None
 
 
-def _is_rule_or_units(rows: Sequence[Line], width: int) -> bool:
+def _has_units(rows: Sequence[Line], width: int) -> bool:
     """Whether the first is a rule under the header, or units in brackets over numbers."""
-    text = "".join(rows[0].cells)
+    text, *later = ("".join(row.cells) for row in rows)
+    is_rule = set(text) <= set("-=") and len(text) > width
     are_units = all(re.fullmatch(r"[(\[].*[)\]]|-*", cell) for cell in rows[0].cells)
-    return (set(text) <= set("-=") and len(text) > width) or (are_units and _heads(rows))
+    if len(rows) > 2 and (is_rule or (are_units and _heads(rows))):
+        return True
+    if later and _DASHES.fullmatch(text) and not any(map(_DASHES.fullmatch, later)):
+        raise rows[0].doubt("units or a row of missing values", "--units or --no-units")
+    return False
 
 
 def _given_delimiter(text: str | None) -> str | None:
@@ -227,7 +233,7 @@ def recognise(data: bytes, hints: Hints) -> Layout:
     if not has_header:
         rows, start = [first, *rows], first.start
         header = _commented_header(above, dialect, width) if hints.header is None else None
-    elif len(rows) > 2 and _is_rule_or_units(rows, width):
+    elif rows and (_has_units(rows, width) if hints.units is None else hints.units):
         above, start, rows = [*above, rows[0]], rows[0].end, rows[1:]
     names = list(header.cells) if header else [""] * width
     if len(names) == width - 1 and any(any(row.cells[width - 1 : width]) for row in rows):
