@@ -23,6 +23,9 @@ def merged_order(orders: list[list[Any]]) -> list[Any]:
         raise ValueError("data must order a column's categories alike in every chunk") from None
 
 
-def arrow_order(*columns: Any) -> list[Any]:
-    """Of Arrow's ordered dictionaries, where each chunk has a dictionary of its own."""
-    return merged_order([chunk.dictionary.to_pylist() for c in columns for chunk in c.chunks])
+def arrow_order(*columns: Any) -> list[Any] | None:
+    """Of Arrow's ordered dictionaries, one to a chunk. None where they contradict each other."""
+    try:
+        return merged_order([chunk.dictionary.to_pylist() for c in columns for chunk in c.chunks])
+    except ValueError:
+        return None

@@ -15,6 +15,7 @@ class _Types:
     """The search for the type. A subclass says how its library does each step."""
 
     text: Any  # the type of text
+    double: Any
     failures: tuple[type[Exception], ...]  # of a cast, or of promotion
 
     def type_of(self, column: Any) -> Any:
@@ -25,6 +26,10 @@ class _Types:
 
     def meaning(self, kind: Any) -> str:
         """A cast may keep the digits and not their meaning, as from a date to a number of days."""
+        raise NotImplementedError
+
+    def quantity(self, kind: Any) -> str | None:
+        """Either "number" or "time", or None for the rest, such as flags and categories."""
         raise NotImplementedError
 
     def promoted(self, columns: list[Any]) -> Any:
@@ -44,8 +49,18 @@ class _Types:
             with contextlib.suppress(*self.failures):
                 yield self.promoted(filled)
             yield from map(self.type_of, filled)
-        if "text" in meanings:
+        if meanings == {"number"}:
+            yield self.double
+        # Text holds almost anything, but a column of only numbers or only times must stay one.
+        if {self.quantity(self.type_of(column)) for column in filled} not in ({"number"}, {"time"}):
             yield self.text
+
+    def _survives(self, column: Any, cast: Any) -> bool:
+        """Text is written with every digit, though the library may have no way to read it back."""
+        kind = self.type_of(column)
+        return self.type_of(cast) in (kind, self.text) or self.is_same(
+            self.cast(cast, kind), column
+        )
 
     def in_one_type(self, name: str, columns: list[Any]) -> list[Any]:
         kinds = list(map(self.type_of, columns))
@@ -54,7 +69,7 @@ class _Types:
         for kind in self._candidates(columns):
             with contextlib.suppress(*self.failures):
                 casts = [self.cast(column, kind) for column in columns]
-                if all(map(self.is_same, map(self.cast, casts, kinds), columns)):
+                if all(map(self._survives, columns, casts)):
                     return casts
         raise ValueError(
             f"chunk must have types that join the stream's exactly, but column {name!r} is "
@@ -65,7 +80,8 @@ class _Types:
 class PolarsTypes(_Types):
     def __init__(self) -> None:
         self._polars = sys.modules["polars"]
-        self.text, self.failures = self._polars.String, (self._polars.exceptions.PolarsError,)
+        self.text, self.double = self._polars.String, self._polars.Float64
+        self.failures = (self._polars.exceptions.PolarsError,)
 
     def type_of(self, column: Any) -> Any:
         return column.dtype
@@ -82,6 +98,9 @@ class PolarsTypes(_Types):
         is_text = kind in (polars.String, polars.Categorical, polars.Enum)
         return "text" if is_text else str(kind.base_type())
 
+    def quantity(self, kind: Any) -> str | None:
+        return "number" if kind.is_numeric() else "time" if kind.is_temporal() else None
+
     def promoted(self, columns: list[Any]) -> Any:
         if all(column.dtype == self._polars.Enum for column in columns):
             return self._polars.Enum(merged_order([list(c.dtype.categories) for c in columns]))
@@ -91,6 +110,11 @@ class PolarsTypes(_Types):
     def cast(self, column: Any, kind: Any) -> Any:
         if not self.has_values(column):
             return self._polars.Series(column.name, [None] * len(column), kind)
+        # The library's own text would cut these two short.
+        if kind == self.text and column.dtype == self._polars.Time:
+            return column.dt.to_string("%T%.f")
+        if kind == self.text and column.dtype == self._polars.Struct:
+            return column.struct.json_encode().set(column.is_null(), None)
         is_coded = column.dtype in (self._polars.Categorical, self._polars.Enum)
         return (column.cast(self.text) if is_coded else column).cast(kind)
 
@@ -105,7 +129,8 @@ class PolarsTypes(_Types):
 class ArrowTypes(_Types):
     def __init__(self) -> None:
         self._arrow = sys.modules["pyarrow"]
-        self.text, self.failures = self._arrow.large_string(), (self._arrow.ArrowException,)
+        self.text, self.double = self._arrow.large_string(), self._arrow.float64()
+        self.failures = (self._arrow.ArrowException, OverflowError)
 
     def type_of(self, column: Any) -> Any:
         return column.type
@@ -116,22 +141,32 @@ class ArrowTypes(_Types):
     def meaning(self, kind: Any) -> str:
         is_a = self._arrow.types
         kind = kind.value_type if is_a.is_dictionary(kind) else kind
-        if any(test(kind) for test in (is_a.is_integer, is_a.is_floating, is_a.is_decimal)):
+        if self.quantity(kind) == "number":
             return "number"
         if is_a.is_date(kind) or is_a.is_timestamp(kind):
             return "instant" if getattr(kind, "tz", None) else "local time"
         stem = re.match(r"(?:large_|fixed_size_)?([a-z]+)", str(kind))
         return {"bool": "number", "string": "text"}.get(stem[1], stem[1]) if stem else ""
 
+    def quantity(self, kind: Any) -> str | None:
+        is_a = self._arrow.types
+        if any(test(kind) for test in (is_a.is_integer, is_a.is_floating, is_a.is_decimal)):
+            return "number"
+        return "time" if is_a.is_temporal(kind) else None
+
     def promoted(self, columns: list[Any]) -> Any:
         schemas = [self._arrow.schema([("", column.type)]) for column in columns]
-        return self._arrow.unify_schemas(schemas, promote_options="permissive").types[0]
+        kind = self._arrow.unify_schemas(schemas, promote_options="permissive").types[0]
+        has_decimals = any(self._arrow.types.is_decimal(column.type) for column in columns)
+        return self.double if has_decimals and self._arrow.types.is_floating(kind) else kind
 
     def cast(self, column: Any, kind: Any) -> Any:
         if not self.has_values(column):
             return self._arrow.chunked_array([self._arrow.nulls(len(column), kind)])
         try:
-            return column.cast(kind, safe=False)
+            # An unsafe cast wraps integers round, and back again. A safe one to floats refuses
+            # every integer above 2^53, even one that they hold.
+            return column.cast(kind, safe=not re.search("float|double", str(kind)))
         except self._arrow.ArrowNotImplementedError:
             return self._arrow.chunked_array([column.to_pylist()], kind)
 
@@ -142,9 +177,11 @@ class ArrowTypes(_Types):
         return all(a == b or (a != a and b != b) for a, b in pairs)  # NaN differs from itself
 
     def _in_one_order(self, columns: list[Any]) -> list[Any]:
-        """Arrow would merge ordered dictionaries by first appearance."""
-        kind = columns[0].type
-        levels = self._arrow.array(arrow_order(*columns), kind.value_type)
+        """Arrow would merge dictionaries by first appearance. Those with no order are decoded."""
+        kinds, order = {column.type.value_type for column in columns}, arrow_order(*columns)
+        if order is None or len(set(map(self.meaning, kinds))) > 1:
+            return [column.cast(column.type.value_type) for column in columns]
+        levels = self._arrow.array(order, kinds.pop() if len(kinds) == 1 else None)
         places = {level: place for place, level in enumerate(levels.to_pylist())}
         codes = (self._arrow.array(map(places.get, c.to_pylist()), "int32") for c in columns)
         coded = (self._arrow.DictionaryArray.from_arrays(x, levels, ordered=True) for x in codes)

@@ -200,8 +200,8 @@ def _from_series(name: object, series: Any) -> Column:
 
 
 def _from_arrow(name: object, column: Any) -> Column:
-    if getattr(column.type, "ordered", False):
-        places = {level: place for place, level in enumerate(arrow_order(column))}
+    if getattr(column.type, "ordered", False) and (order := arrow_order(column)) is not None:
+        places = {level: place for place, level in enumerate(order)}
         return Column(name, np.array(list(map(places.get, column.to_pylist())), dtype=float))
     if "_view" in str(column.type):  # Arrow has few operations on these
         return labels_column(name, column.to_pylist())
@@ -233,6 +233,21 @@ def as_columns(data: Any) -> list[Column]:
             raise ValueError("data must have scalar fields, where it is a structured array")
         return [from_array(name, table[name]) for name in table.dtype.names]
     return [from_array(j, table[:, j]) for j in range(shape[1])]
+
+
+def columns_by_narwhals(data: Any) -> list[Column]:
+    """As release 0.2.0 read a table, with Arrow's ordered dictionaries as plain labels."""
+    table = as_table(data)
+    if is_arrow(table):
+        return list(map(_from_series, table.column_names, map(wrapped, table.columns)))
+    if not is_pandas(table):
+        return as_columns(table)
+    return [
+        _from_series(name, wrapped(series.rename(None)))
+        if hasattr(series.dtype, "pyarrow_dtype")
+        else _from_pandas(name, series)
+        for name, series in table.items()
+    ]
 
 
 def refuse_infinity(columns: Sequence[Column], first_row: int = 0) -> None:

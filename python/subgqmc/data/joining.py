@@ -1,7 +1,8 @@
 """Joining the chunks of a stream, whose types may differ, without changing a value.
 
 A column takes the type that its library promotes to, if every value survives that. Otherwise it
-takes another that does hold them all, such as Python objects; and if there is none, it is refused.
+takes another that does hold them all, such as Python objects or text; and if there is none, it is
+refused.
 """
 
 from __future__ import annotations
@@ -36,11 +37,26 @@ def as_array(table: Any) -> NDArray[Any]:
     return np.array([list(row.values()) for row in tables.each_row(table)], dtype=object)
 
 
+def _is_finer_than_python(dtype: np.dtype[Any]) -> bool:
+    """NumPy turns such times into bare integers, where it is asked for objects."""
+    return dtype.kind in "mM" and isinstance(np.zeros((), dtype).item(), int)
+
+
+def _as_objects(part: NDArray[Any]) -> NDArray[Any]:
+    objects = part.astype(object)
+    if _is_finer_than_python(part.dtype):
+        np.asarray(objects)[...] = np.fromiter(np.asarray(part).flat, object).reshape(part.shape)
+    return objects
+
+
 def _survives(values: NDArray[Any], dtype: np.dtype[Any]) -> bool:
-    if values.dtype == dtype or dtype.kind == "O":
-        return True
     if dtype.names:
         return all(_survives(values[name], dtype[name]) for name in dtype.names)
+    if dtype.kind == "O":
+        return not _is_finer_than_python(values.dtype)
+    if values.dtype == dtype or values.dtype.kind == "b":  # NumPy reads "False" back as true
+        return True
+    values = np.ma.compressed(values)
     with np.errstate(invalid="ignore"):
         back = values.astype(dtype).astype(values.dtype)
     return bool(((back == values) | (values != values)).all())
@@ -48,14 +64,24 @@ def _survives(values: NDArray[Any], dtype: np.dtype[Any]) -> bool:
 
 def _arrays_joined(parts: Sequence[NDArray[Any]]) -> NDArray[Any]:
     library = np.ma if any(isinstance(part, np.ma.MaskedArray) for part in parts) else np
-    with contextlib.suppress(TypeError, OverflowError):  # NumPy has no type for them all
+    with contextlib.suppress(
+        TypeError, ValueError, OverflowError
+    ):  # NumPy has no type for them all
         dtype = np.result_type(*parts)
-        if all(_survives(np.asarray(part), dtype) for part in parts):
+        if all(_survives(part, dtype) for part in parts):
             return library.concatenate(parts)
     if parts[0].dtype.names:
         kinds = " and ".join(dict.fromkeys(str(part.dtype) for part in parts))
         raise ValueError(f"chunk must have fields that join the stream's exactly, got {kinds}")
-    return library.concatenate([part.astype(object) for part in parts])
+    return library.concatenate(list(map(_as_objects, parts)))
+
+
+def _series_survives(series: Any, dtype: Any) -> bool:
+    if series.isna().all():
+        return True
+    if series.dtype == "category":  # to which a rounded number would find its way back
+        series = series.cat.remove_unused_categories().cat.categories.to_series()
+    return bool(series.astype(dtype).astype(series.dtype).equals(series))
 
 
 def _pandas_column(parts: list[Any]) -> Any:
@@ -64,11 +90,13 @@ def _pandas_column(parts: list[Any]) -> Any:
         # pandas would turn the column into plain values where its categories differ.
         orders, ordered = [list(kind.categories) for kind in kinds], all(k.ordered for k in kinds)
         levels = merged_order(orders) if ordered else list(dict.fromkeys(chain(*orders)))
-        return pandas.concat([part.cat.set_categories(levels, ordered=ordered) for part in parts])
-    with contextlib.suppress(ValueError, TypeError, OverflowError), warnings.catch_warnings():
+        if pandas.Index(levels).tolist() == levels:
+            return pandas.concat([x.cat.set_categories(levels, ordered=ordered) for x in parts])
+    failures = ValueError, TypeError, OverflowError, NotImplementedError
+    with contextlib.suppress(*failures), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of casts that fail, and of how pandas will promote
         whole = pandas.concat(parts)
-        if all(part.astype(whole.dtype).astype(part.dtype).equals(part) for part in parts):
+        if all(_series_survives(part, whole.dtype) for part in parts):
             return whole
     return pandas.concat([part.astype(object) for part in parts])
 
