@@ -138,6 +138,8 @@ def test_weights_and_report(run, tmp_path):
         (gzip.compress(b"a,b\n1,2\n", mtime=0)[:-6], "", "not a whole .gz file"),
         (b"PK\x03\x04", "", ".xlsx"),
         (b'{"a": 1, "b": "x"}\n{"a": 2, "b": "y"}\n', "", "this is JSON"),
+        (b"year\tmen women\n1\t2\t3\n4\t5\t6\n", "", "line 1: 'year\\tmen women' could be"),
+        (b"year;men,women\n1,2,3\n4,5,6\n", "", "give --index, or mend it"),
         (b"a,b\nkg,m\n1,2\n3,4\n5,6\n", "", "--skip"),
         (b"a,b\n1,2\n", "-c z", "--columns must name columns among ['a', 'b']"),
         (b"a,b\n1,2\n", "-o in.csv", "must not be the input"),
@@ -189,6 +191,8 @@ def groups_of(run, content, options=""):
         ('a,b\n1,"x\n2,y\n', "--no-quotes", 2, ""),
         ("a,b\nkg,m\n1,2\n3,4\n", "--units", 2, "left out as titles or comments: line 2"),
         ("a,b\n-,-\n1,2\n-,-\n3,4\n", "", 4, "numbers, 2 missing"),
+        ("age\tbody mass\n1\t2\t3\n2\t5\t6\n", "--index", 2, "row index: column 1"),
+        ('"age"\t"body mass"\n"1"\t2\t3\n"2"\t5\t6\n', "", 2, "row index: column 1"),
         ("a,b\n# 1,2\n# 3,4\n", "--comment '' --header", 2, "labels"),
     ],
 )

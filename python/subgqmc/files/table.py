@@ -21,6 +21,7 @@ class Hints:
     delimiter: str | None
     quotes: bool | None
     units: bool | None
+    index: bool | None
     totals: bool | None
     skip: int | None
     comment: str | None

@@ -237,7 +237,12 @@ def recognise(data: bytes, hints: Hints) -> Layout:
         above, start, rows = [*above, rows[0]], rows[0].end, rows[1:]
     names = list(header.cells) if header else [""] * width
     if len(names) == width - 1 and any(any(row.cells[width - 1 : width]) for row in rows):
-        names.insert(0, "")  # R leaves its row names unnamed
+        # R leaves its row names unnamed. But two names may only have run together.
+        gaps = re.findall(r"[ ,;|\t]+", "\0".join(names))
+        if header and hints.index is None and len(gaps) == 1 and '"' not in header.text:
+            readings = "the names after a row index, or lack a delimiter"
+            raise header.doubt(readings, "--index, or mend it")
+        names.insert(0, "")
     while names[1:] and not names[-1] and not any(any(r.cells[len(names) - 1 :]) for r in rows):
         names.pop()  # the rows end with a delimiter
     named = (j for j, name in enumerate(names) if name not in ("", f"Unnamed: {j}"))
