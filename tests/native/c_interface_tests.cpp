@@ -50,6 +50,14 @@ void test_c_interface() {
          report.steps > 0);
   grown.later = 1;
   expect(refused(subgqmc_transference(8, 2, out.data(), &options, &report), "does not have"));
+  Options later;
+  later.reserved.back() = 1;
+  try {
+    transference(8, 2, out.data(), later);
+    expect(false);
+  } catch (const std::invalid_argument& error) {
+    expect(std::strstr(error.what(), "does not have") != nullptr);
+  }
   options.size = 0;
   expect(refused(subgqmc_transference(8, 2, out.data(), &options, &report), "options.size"));
   options.size = sizeof options;
