@@ -139,7 +139,10 @@ def test_weights_and_report(run, tmp_path):
         (b"PK\x03\x04", "", ".xlsx"),
         (b'{"a": 1, "b": "x"}\n{"a": 2, "b": "y"}\n', "", "this is JSON"),
         (b"year\tmen women\n1\t2\t3\n4\t5\t6\n", "", "line 1: 'year\\tmen women' could be"),
+        (b"year\told men women\n1950\t2\t3\n1951\t5\t6\n", "", "give --index"),
         (b"year;men,women\n1,2,3\n4,5,6\n", "", "give --index, or mend it"),
+        (b"a,b\n1,2\n", "--footer -1", "--footer must not be negative"),
+        (b"a,b\n1,2\n", "--footer 9", "no rows"),
         (b"a,b\nkg,m\n1,2\n3,4\n5,6\n", "", "--skip"),
         (b"a,b\n1,2\n", "-c z", "--columns must name columns among ['a', 'b']"),
         (b"a,b\n1,2\n", "-o in.csv", "must not be the input"),
@@ -191,8 +194,13 @@ def groups_of(run, content, options=""):
         ('a,b\n1,"x\n2,y\n', "--no-quotes", 2, ""),
         ("a,b\nkg,m\n1,2\n3,4\n", "--units", 2, "left out as titles or comments: line 2"),
         ("a,b\n-,-\n1,2\n-,-\n3,4\n", "", 4, "numbers, 2 missing"),
+        ("day 1\tday 2\nAnn\t2\t3\nBo\t5\t6\n", "", 2, "row index: column 1"),
         ("age\tbody mass\n1\t2\t3\n2\t5\t6\n", "--index", 2, "row index: column 1"),
         ('"age"\t"body mass"\n"1"\t2\t3\n"2"\t5\t6\n', "", 2, "row index: column 1"),
+        ("a,b\nx,1\ny,2\nz,\n", "", 3, "only one cell: line 4 (--footer 1)"),
+        ("a,b\nx,1\ny,2\nNew York,\n", "--footer 0", 3, ""),
+        ("a,b\nx,\ny,2\nNew York,\n", "", 3, "only one cell: line 4"),
+        ("x,,\ny,1,2\nz,3,4\n", "", 3, "no header"),
         ("a,b\n# 1,2\n# 3,4\n", "--comment '' --header", 2, "labels"),
     ],
 )
@@ -223,6 +231,30 @@ def test_a_row_of_dashes_may_be_units(units, rows, run):
     assert "give --units or --no-units" in error
     assert "40 of 40 rows" in run("thin in.txt -n 40 --units").err
     assert "40 of 41 rows" in run("thin in.txt -n 40 --no-units").err
+
+
+@pytest.mark.parametrize(("delimiter", "newline"), [(",", "\n"), ("\t", "\r\n"), (";", "\r")])
+@pytest.mark.parametrize(
+    ("above", "below", "line", "option"),
+    [
+        ("Yield by region,,\n,,\n", "", 1, "--skip 2"),
+        ("Yield,,\n", "", 1, "--skip 1"),
+        (",Yield,\nTonnes,,\n", "", 1, "--skip 2"),
+        (",,\n2024,,\n", "", 1, "--skip 2"),
+        ("", "Source: survey,,\n2024,,\n", 22, "--footer 2"),
+        ("", ",,\nSource,,\n", 23, "--footer 2"),
+        ("", "Source: survey,,\n\nRounded,,\n,,\n,,\n\n", 22, "--footer 4"),
+        ("", "Source: survey", 22, "--footer 1"),
+    ],
+)
+def test_a_padded_title_or_note_is_no_data(above, below, line, option, delimiter, newline, run):
+    body = "".join(f"r{i % 3},{i * 13 % 47}.5,{i * 5 % 29}.1\n" for i in range(20))
+    table = "Region,2001,2002\n" + body
+    Path("in.txt").write_text((above + table + below).replace(",", delimiter), newline=newline)
+    error = run("thin in.txt -n 1", 1).err
+    assert f"line {line}: " in error
+    assert f"give {option} or " in error
+    assert run(f"thin in.txt -n 20 {option}").out == table.replace(",", delimiter)
 
 
 def test_what_shows_only_far_down_a_file_is_read_right(run, monkeypatch, rng):

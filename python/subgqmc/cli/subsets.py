@@ -49,6 +49,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     guess("--units", action=yes_or_no, help="whether the row under the header is units")
     guess("--totals", action=yes_or_no, help="whether the last row is totals")
     guess("--skip", type=int, metavar="LINES", help="the lines above the table")
+    guess("--footer", type=int, metavar="LINES", help="the lines below it, blank ones aside")
     guess("--comment", metavar="MARKS", help="what starts a comment, or '' for nothing")
     guess("--empty-rows", choices=("keep", "drop"), help="rows of bare delimiters")
     guess("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")

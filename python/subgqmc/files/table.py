@@ -24,6 +24,7 @@ class Hints:
     index: bool | None
     totals: bool | None
     skip: int | None
+    footer: int | None
     comment: str | None
     empty_rows: str | None
     decimal: str | None

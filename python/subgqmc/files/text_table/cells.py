@@ -235,7 +235,10 @@ class TextColumn:
         first = first or present[:_JUDGED]
         if 2 * sum(map(is_value, first)) <= len(first):
             return
-        advice = "mend it, or use --missing, --labels, --date-format, --exclude, --units or --skip"
+        advice = (
+            "mend it, or use --missing, --labels, --date-format, --exclude, --skip, --units or "
+        )
+        advice += "--footer"
         if not all(map(is_value, present)):
             problem = f"is text among numbers or dates; {advice}"
             raise self._refuse(lambda cell: not is_value(cell), problem)

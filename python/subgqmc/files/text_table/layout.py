@@ -169,6 +169,45 @@ def _titles(records: list[Line], width: int) -> int:
     return 0
 
 
+def is_lone_text(cells: Sequence[str]) -> bool:
+    """Whether one cell holds text and the rest nothing, as a spreadsheet pads a title or a note."""
+    filled = [cell.strip() for cell in cells if cell.strip()]
+    return len(filled) == 1 and not (filled[0].lower() in MISSING or is_value(filled[0]))
+
+
+def stands_out(cells: Sequence[str], rows: Sequence[Line]) -> bool:
+    """Whether lone text has more words than any cell of its column, in rows with no such gaps."""
+    if any(is_lone_text(row.cells) for row in rows):
+        return False
+    j, text = max(enumerate(cells), key=lambda pair: len(pair[1]))
+    usual = (len(cell.split()) for row in rows for cell in row.cells[j : j + 1])
+    return len(text.split()) > max(1, max(usual, default=0))
+
+
+def _question_titles(records: Sequence[Line]) -> None:
+    """Opening rows with at most one cell may be titles, a header with few names, or data."""
+    count = next((i for i, row in enumerate(records) if sum(map(bool, row.cells)) > 1), 0)
+    first, (below, *body) = records[0], records[count:]
+    last = max(j for j, cell in enumerate(first.cells) if cell or j == 0)
+    if count == 0 or not any(any(row.cells[last + 1 :]) for row in body):
+        return  # no column after the one cell would lack a name
+    is_odd = is_lone_text(first.cells) and (count > 1 or stands_out(first.cells, body))
+    if is_odd or is_header(below.cells, [row.cells for row in body]) is not False:
+        options = f"--skip {below.number - 1} or --skip {first.number - 1}"
+        raise first.doubt("a title or a part of the table", options)
+
+
+def _question_row_names(header: Line, rows: Sequence[Line]) -> None:
+    """A header is one name short over R's row names, and also where two names ran together."""
+    gaps = sum(len(re.findall(r"[ ,;|\t]+", name)) for name in header.cells)
+    keys = [row.cells[0] for row in rows]
+    are_keys = len(set(keys)) == len(keys) and (keys[0] in ("0", "1") or not is_value(keys[0]))
+    if '"' not in header.text and (gaps == 1 or (gaps and not are_keys)):
+        raise header.doubt(
+            "the names after a row index, or lack a delimiter", "--index, or mend it"
+        )
+
+
 def _commented_header(above: Sequence[Line], dialect: Dialect, width: int) -> Line | None:
     """The last # or % line with a name for each column."""
     for line in reversed(above):
@@ -222,6 +261,8 @@ def recognise(data: bytes, hints: Hints) -> Layout:
     if given is None and titles and are_pairs:
         advice = "--delimiter , or --delimiter ';'"
         raise first.doubt("two columns, or one with a decimal comma", advice)
+    if hints.skip is None and hints.header is None:
+        _question_titles(records[titles:])
     has_header = hints.header
     if has_header is None:
         has_header = is_header(first.cells, [row.cells for row in rows])
@@ -237,12 +278,9 @@ def recognise(data: bytes, hints: Hints) -> Layout:
         above, start, rows = [*above, rows[0]], rows[0].end, rows[1:]
     names = list(header.cells) if header else [""] * width
     if len(names) == width - 1 and any(any(row.cells[width - 1 : width]) for row in rows):
-        # R leaves its row names unnamed. But two names may only have run together.
-        gaps = re.findall(r"[ ,;|\t]+", "\0".join(names))
-        if header and hints.index is None and len(gaps) == 1 and '"' not in header.text:
-            readings = "the names after a row index, or lack a delimiter"
-            raise header.doubt(readings, "--index, or mend it")
-        names.insert(0, "")
+        if header and hints.index is None:
+            _question_row_names(header, rows)
+        names.insert(0, "")  # R leaves its row names unnamed
     while names[1:] and not names[-1] and not any(any(r.cells[len(names) - 1 :]) for r in rows):
         names.pop()  # the rows end with a delimiter
     named = (j for j, name in enumerate(names) if name not in ("", f"Unnamed: {j}"))

@@ -64,8 +64,8 @@ class Reader:
                     raise ValueError(
                         f"line {self._records.line(row)} has {len(cells)} cells where the table "
                         f"has {self._width}, with the delimiter {self._dialect.delimiter!r}: "
-                        f"{self._records.text(row)[:60]!r}; mend it, or use --delimiter or "
-                        "--no-quotes"
+                        f"{self._records.text(row)[:60]!r}; mend it, or use --delimiter, "
+                        "--no-quotes, --skip or --footer"
                     )
                 cells[:] = (cells + [""] * self._width)[: self._width]
         if len(table) != len(lines):

@@ -7,7 +7,7 @@ import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import islice
+from itertools import islice, takewhile
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -20,12 +20,13 @@ from ..table import Hints, Table
 from . import totals
 from .cells import MISSING, Converter, TextColumn, any_fits, is_value, number, quick_converter
 from .dialect import SPACES
-from .layout import doubt, recognise
+from .layout import doubt, is_lone_text, recognise, stands_out
 from .reader import Reader
 from .records import Records
 
 _SAMPLE_CELLS = 20_000
 _SUMMED_COLUMNS = 8
+_FOOTER = 200  # the last rows, among which notes are looked for
 _FOOTNOTES = 20  # the most lines without a value that may follow the totals
 
 
@@ -37,12 +38,25 @@ def _says_total(row: list[str]) -> bool:
     return "".join(row[:1]).strip(" :").lower() in ("total", "totals", "grand total", "sum")
 
 
+def _without_footer(data: bytes, lines: int) -> bytes:
+    """Blank lines do not count."""
+    if lines < 0:
+        raise ValueError(f"--footer must not be negative, got {lines}")
+    end = len(data)
+    while lines and end:
+        start = data.rfind(b"\n", 0, end) + 1
+        start = max(start, data.rfind(b"\r", start, end) + 1)
+        lines, end = lines - bool(data[start:end].strip(b" ")), max(0, start - 1)
+    return data[:end]
+
+
 class TextInput(Table):
     def __init__(self, raw: bytes, hints: Hints) -> None:
         self._hints, self._text = hints, as_text(raw, hints.encoding)
         self._missing = MISSING | {word.strip().lower() for word in hints.missing or []}
-        self._layout = layout = recognise(self._text.data, hints)
-        self._records = records = Records(self._text.data, layout)
+        data = _without_footer(self._text.data, hints.footer or 0)
+        self._layout = layout = recognise(data, hints)
+        self._records = records = Records(data, layout)
         self.names, self.index = layout.names, layout.index
         self._dialect, mark = layout.dialect, layout.dialect.delimiter
         delimiter = {SPACES: "spaces", "\t": "tabs"}.get(mark, repr(mark))
@@ -60,6 +74,8 @@ class TextInput(Table):
             raise ValueError("the file has a header but no rows")
         if hints.totals is not False:
             self._settle_totals()
+        if hints.footer is None and len(self.names) > 1:
+            self._question_footer()
         self._reader, self._read = Reader(records, layout, self._missing), dict[int, Column]()
 
     def _question_quotes(self) -> None:
@@ -128,6 +144,23 @@ class TextInput(Table):
             records.keep(~np.isin(np.arange(count), found))
         elif is_labelled:
             self.notes.append(f"kept, as it holds no sum: line {records.line(end - 1)} (--totals)")
+
+    def _question_footer(self) -> None:
+        """Rows at the foot with one cell of text may be notes, or data with gaps."""
+        records, count = self._records, len(self._records)
+        start = max(1, count - _FOOTER)
+        ending = list(self._cells(slice(start, count))) if start < count else []
+        foot = list(takewhile(lambda row: sum(map(bool, row)) <= 1, reversed(ending)))[::-1]
+        if (text := next((i for i, row in enumerate(foot) if is_lone_text(row)), None)) is None:
+            return
+        row = count - len(foot) + text
+        top = row - len(list(takewhile(lambda cells: not any(cells), reversed(foot[:text]))))
+        lines = sum(bool(x.strip(b" ")) for x in records.data[records.starts[top] :].splitlines())
+        above = [line for line in self._layout.sample if line.start < records.starts[top]]
+        if top < row or any(stands_out(cells, above) for cells in filter(is_lone_text, foot)):
+            options = f"--footer {lines} or --footer 0"
+            raise doubt(records.line(row), records.text(row), "a note or a row with gaps", options)
+        self.notes.append(f"kept with only one cell: line {records.line(row)} (--footer {lines})")
 
     def _sample(self, j: int) -> list[str]:
         rows = self._layout.sample[: max(8, _SAMPLE_CELLS // len(self.names))]
