@@ -200,6 +200,7 @@ def groups_of(run, content, options=""):
         ("a,b\nx,1\ny,2\nz,\n", "", 3, "only one cell: line 4 (--footer 1)"),
         ("a,b\nx,1\ny,2\nNew York,\n", "--footer 0", 3, ""),
         ("a,b\nx,\ny,2\nNew York,\n", "", 3, "only one cell: line 4"),
+        ("a,\nb,\na,1\nb,\na,2\nb,3\n", "", 6, "no header"),
         ("x,,\ny,1,2\nz,3,4\n", "", 3, "no header"),
         ("a,b\n# 1,2\n# 3,4\n", "--comment '' --header", 2, "labels"),
     ],

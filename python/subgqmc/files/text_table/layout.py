@@ -191,7 +191,8 @@ def _question_titles(records: Sequence[Line]) -> None:
     last = max(j for j, cell in enumerate(first.cells) if cell or j == 0)
     if count == 0 or not any(any(row.cells[last + 1 :]) for row in body):
         return  # no column after the one cell would lack a name
-    is_odd = is_lone_text(first.cells) and (count > 1 or stands_out(first.cells, body))
+    is_apart = count > 1 and not any(is_lone_text(row.cells) for row in body)
+    is_odd = is_lone_text(first.cells) and (is_apart or stands_out(first.cells, body))
     if is_odd or is_header(below.cells, [row.cells for row in body]) is not False:
         options = f"--skip {below.number - 1} or --skip {first.number - 1}"
         raise first.doubt("a title or a part of the table", options)
