@@ -103,7 +103,17 @@ def as_numbers(result: Any) -> NDArray[Any]:
     values = np.asarray(np.ma.filled(result, np.nan) if np.ma.is_masked(result) else result)
     if values.dtype.kind not in "biufc":
         raise ValueError(f"got {values.dtype}")
-    return values.astype(complex if values.dtype.kind == "c" else float, copy=False)
+    return values.astype(complex if values.dtype.kind == "c" else float)  # f may refill its own
+
+
+def _kept(value: Any) -> Any:
+    """One point's value, safe from an f that refills one array or list at each call."""
+    if isinstance(value, float | int):
+        return value
+    try:
+        return as_numbers(value)
+    except ValueError:
+        return value  # which is refused with the others
 
 
 def first_not_finite(values: NDArray[Any]) -> tuple[int, str] | None:
@@ -117,7 +127,10 @@ def first_not_finite(values: NDArray[Any]) -> tuple[int, str] | None:
 
 def evaluate(f: Function, points: Any, vectorized: bool = True, name: str = "f") -> NDArray[Any]:
     """Finite float64 or complex128 values, one (or one array) for each point or row."""
-    result = _call_on_all(f, points, name) if vectorized else list(map(f, tables.each_row(points)))
+    if vectorized:
+        result = _call_on_all(f, points, name)
+    else:
+        result = [_kept(f(point)) for point in tables.each_row(points)]
     try:
         values = as_numbers(result)
     except ValueError as error:
