@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...data import tables
+from ...data.columns import Column
 from ...data.stream import StreamThinner
 from ..batch import Batch, PoolWatcher, Stage
 from .samplers import Sampler, columns_of, digest
 from .source import RowSource
 
 _BUFFERED_SETS = 8  # the least that a stream holds before it thins, in sizes of a set
+_COMPARED_ROWS = 4096
+_CHANGES_BEYOND_CHANCE = 32  # from row to row, in pools that are equal
 
 
 class DrawnRows(RowSource):
@@ -23,6 +27,7 @@ class DrawnRows(RowSource):
         self._sampler, self._draws = sampler, draws
         self._column_weights, self._workers = column_weights, workers
         self.fingerprint: tuple[int, object, str] | None = None  # of the first rows drawn
+        self._last_opening = ""
 
     def matches(self, fingerprint: object, seed: int) -> bool:
         """Draws a run's first rows again. A source that ignores rng shows only its shape."""
@@ -40,6 +45,17 @@ class DrawnRows(RowSource):
             rows = self._thinned_pool(stage, replicate, watcher)
             yield Batch(replicate, rows, columns_of(rows))
 
+    def _require_fresh(self, columns: list[Column]) -> None:
+        """Equal pools would agree with each other, and so hide their common error."""
+        opening = [replace(column, values=column.values[:_COMPARED_ROWS]) for column in columns]
+        before, self._last_opening = self._last_opening, digest(opening)
+        changes = max(np.count_nonzero(np.diff(column.values)) for column in opening)
+        if self._last_opening == before and changes >= _CHANGES_BEYOND_CHANCE:
+            raise ValueError(
+                "source must draw new rows from the rng that it is given, but two calls gave the "
+                "same rows; take the fixed seed out of it, or give the rows themselves as a table"
+            )
+
     def _thinned_pool(self, stage: Stage, replicate: int, watcher: PoolWatcher) -> Any:
         """The pool passes a chunk at a time, and is never held whole."""
         total, thinner = stage.size * self._draws, None
@@ -48,6 +64,7 @@ class DrawnRows(RowSource):
             if self.fingerprint is None:
                 self.fingerprint = len(rows), tables.layout(rows), digest(columns)
             if thinner is None:
+                self._require_fresh(columns)
                 if replicate == 0:
                     watcher.see_pilot(columns, rng)
                 thinner = StreamThinner(
