@@ -57,14 +57,26 @@ std::vector<Columns> add_linear(Domain& domain, const std::vector<Columns>& sour
 void bind_laws(py::module_& module) {
   py::class_<SharedTable>(module, "QuantileTable")
       .def_static("normal", [] { return SharedTable{normal_table()}; })
-      .def_static("fitted",
-                  [](const py::function& function, const std::string& name) {
-                    return SharedTable{fit_quantiles(called_with_gil(function), name)};
-                  })
+      .def_static(
+          "fitted",
+          [](const py::function& probe, const py::function& exact) {
+            return SharedTable{fit_quantiles(called_with_gil(probe), called_with_gil(exact))};
+          })
       .def_static("steps", [](const py::function& function, const Array<double>& atoms,
                               const Array<double>& cumulative) {
         return SharedTable{std::make_shared<QuantileTable>(called_with_gil(function),
                                                            copy_of(atoms), copy_of(cumulative))};
+      });
+
+  py::class_<Bridge>(module, "Bridge")
+      .def(py::init([](const std::vector<double>& times) { return Bridge(times); }))
+      .def_property_readonly("variances", &Bridge::variances)
+      .def_property_readonly("midpoints", [](const Bridge& self) {
+        py::list points;
+        for (const auto& [left, middle, right, share, deviation] : self.midpoints()) {
+          points.append(py::make_tuple(left, middle, right, share, deviation));
+        }
+        return points;
       });
 
   py::class_<Domain>(module, "Domain")
@@ -80,10 +92,8 @@ void bind_laws(py::module_& module) {
                  {.table = law.table, .placement = {location, scale}, .name = name}, count);
            })
       .def("add_linear", &add_linear)
-      .def("add_bridge",
-           [](Domain& self, const std::vector<double>& times, const Columns& normals) {
-             return Bridge(times).add_to(self.edit(), normals);
-           })
+      .def("add_bridge", [](Domain& self, const Bridge& bridge,
+                            const Columns& normals) { return bridge.add_to(self.edit(), normals); })
       .def("add_stick",
            [](Domain& self, const Columns& odds) { return self.edit().add_stick(odds); })
       .def("add_student",

@@ -12,6 +12,36 @@ from . import _core
 from ._arguments import thread_count
 
 Progress: TypeAlias = bool | Callable[[float], object] | None
+Tick: TypeAlias = Callable[[int], object]
+"""Is told how many more values have been computed, in work whose end cannot be foreseen."""
+
+_QUIET_SECONDS = 0.5
+
+
+def no_tick(_: int) -> None:
+    pass
+
+
+def _bar(**options: Any) -> Any:
+    from tqdm.auto import tqdm
+
+    class Bar(tqdm):  # type: ignore[misc]
+        monitor_interval = 0  # tqdm's monitor thread would outlive the call
+
+    return Bar(miniters=0, **options)
+
+
+@contextmanager
+def ticking(progress: Progress, label: str) -> Iterator[Tick]:
+    """For work before the measured part: a callable is told 0, and a bar shows a count."""
+    if callable(progress):
+        yield lambda _: progress(0.0)
+    elif progress is True:
+        layout = "{desc}: {n} values, {elapsed}"
+        with _bar(desc=label, bar_format=layout, delay=_QUIET_SECONDS) as bar:
+            yield bar.update
+    else:
+        yield no_tick
 
 
 @contextmanager
@@ -23,13 +53,8 @@ def reporting(progress: Progress, label: str) -> Iterator[Callable[[float], obje
     elif not progress:
         yield lambda _: None
     else:
-        from tqdm.auto import tqdm
-
-        class Bar(tqdm):  # type: ignore[misc]
-            monitor_interval = 0  # tqdm's monitor thread would outlive the call
-
         layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
-        with Bar(total=1.0, desc=label, bar_format=layout, miniters=0) as bar:
+        with _bar(total=1.0, desc=label, bar_format=layout) as bar:
             yield lambda done: bar.update(min(done, 1.0) - bar.n)
 
 

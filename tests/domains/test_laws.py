@@ -164,13 +164,17 @@ def test_a_transform_of_the_users_own_is_kept():
     [
         (lambda p: np.where(p < 0.1, np.nan, p), "finite quantiles, got NaN"),
         (lambda p: np.where(p > 0.9, np.inf, p), "finite quantiles, got infinity"),
-        (lambda p: -p, "quantiles that never decrease"),
-        (lambda p: np.where(p > 0.9, 0, p), "quantiles that never decrease"),
     ],
 )
 def test_a_broken_quantile_function_is_named(ppf, message, n):
     with pytest.raises(ValueError, match=r"d\[1\] must have " + message):
         sq.sample(n, [stats.norm(), Given(ppf)], rng=0)
+
+
+@pytest.mark.parametrize("n", [50, 20_000])
+@pytest.mark.parametrize("ppf", [lambda p: -np.log(p), lambda p: np.where(p > 0.9, 0, p)])
+def test_a_quantile_function_that_falls_is_taken_at_its_word(ppf, n):
+    assert sq.sample(n, Given(ppf), rng=0) == pytest.approx(ppf(sq.sample(n, 1, rng=0)), abs=1e-9)
 
 
 def test_an_error_of_the_exact_function_reaches_the_caller_from_any_thread():

@@ -1,8 +1,12 @@
 // The public face of a DomainMap.
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <memory>
 #include <mutex>
+#include <numeric>
+#include <sstream>
+#include <string>
 #include <utility>
 
 #include "laws/bridge.hpp"
@@ -19,6 +23,30 @@ Domain& add_law(Domain& domain, const Marginal& law, std::size_t axes) {
   DomainMap& map = domain.edit();
   map.add_outputs(map.add_axes(law, axes));
   return domain;
+}
+
+// An axis for each variance, so that the larger variances have the earlier axes.
+std::vector<ColumnId> largest_first(const std::vector<ColumnId>& axes,
+                                    const std::vector<double>& variances) {
+  std::vector<std::size_t> order(axes.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, std::greater(), [&](std::size_t k) { return variances[k]; });
+  std::vector<ColumnId> dealt(axes.size());
+  for (std::size_t rank = 0; rank < axes.size(); ++rank) dealt[order[rank]] = axes[rank];
+  return dealt;
+}
+
+// This catches the usual slips, such as `lower` given for `upper`, while the call is at hand.
+void require_rising_quartiles(const QuantileFunction& function, const std::string& name) {
+  constexpr std::array kShares{0.25, 0.5, 0.75};
+  std::array x = kShares;
+  exact_quantiles(function, x);
+  for (std::size_t k = 0; k < x.size(); ++k) require_finite_quantile(name, kShares[k], x[k]);
+  if (std::ranges::is_sorted(x)) return;
+  std::ostringstream message;
+  message << name << " must have quantiles that never decrease, got the quartiles " << x[0] << ", "
+          << x[1] << " and " << x[2];
+  throw std::invalid_argument(message.str());
 }
 
 }  // namespace
@@ -59,7 +87,8 @@ Domain& Domain::add_quantiles(std::size_t axes, Quantile lower, Quantile upper) 
     }
   };
   const char* name = "the law of lower and upper";
-  return add_law(*this, {.table = fit_quantiles(both, name), .name = name}, axes);
+  require_rising_quartiles(both, name);
+  return add_law(*this, {.table = fit_quantiles(both, both), .name = name}, axes);
 }
 
 Domain& Domain::add_brownian(const std::vector<double>& times, double drift, double volatility) {
@@ -69,13 +98,14 @@ Domain& Domain::add_brownian(const std::vector<double>& times, double drift, dou
   const std::span later = std::span(times).subspan(at_zero);
   const Bridge bridge(later);
   DomainMap& map = edit();
-  const std::vector<ColumnId> normals = map.add_axes({normal_table()}, later.size());
-  const std::vector<double> variances = bridge.variances();
-  map.weigh(normals, variances);
+  const std::vector<ColumnId> normals =
+      largest_first(map.add_axes({normal_table()}, later.size()), bridge.variances());
+  map.weigh(normals, bridge.variances());
   const std::vector<ColumnId> path = bridge.add_to(map, normals);
   if (at_zero > 0)
     map.add_outputs(map.add_linear({}, std::make_shared<std::vector<double>>(), {0}));
-  const Matrix scale = std::make_shared<std::vector<double>>(1, volatility);
+  const Matrix scale =
+      std::make_shared<std::vector<double>>(1, volatility * std::sqrt(times.back()));
   for (std::size_t k = 0; k < later.size(); ++k) {
     map.add_outputs(map.add_linear({path[k]}, scale, {drift * later[k]}));
   }

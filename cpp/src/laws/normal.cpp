@@ -59,11 +59,10 @@ double normal_upper_quantile(double p) {
 }
 
 std::shared_ptr<const QuantileTable> normal_table() {
-  static const auto table = fit_quantiles(
-      [](Tail tail, std::span<double> values) {
-        for (double& x : values) x = (tail == Tail::upper ? 1 : -1) * normal_upper_quantile(x);
-      },
-      "the normal law");
+  const auto exact = [](Tail tail, std::span<double> values) {
+    for (double& x : values) x = (tail == Tail::upper ? 1 : -1) * normal_upper_quantile(x);
+  };
+  static const auto table = fit_quantiles(exact, exact);
   return table;
 }
 

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <sstream>
-#include <stdexcept>
 #include <utility>
 #include <vector>
 
@@ -53,8 +51,22 @@ Polynomial interpolate(const Piece& piece, Probed u, Probed x) {
   return terms;
 }
 
-// Gives the piece a constant or a polynomial if one is good enough. Returns the relative error.
+// A polynomial is kept between the least and the most of the probes, which would cut off a peak.
+bool turns_back(Probed x, double allowed) {
+  double rise = 0;
+  double fall = 0;
+  for (std::size_t k = 1; k < x.size(); ++k) {
+    rise = std::max(rise, x[k] - x[k - 1]);
+    fall = std::max(fall, x[k - 1] - x[k]);
+  }
+  return std::min(rise, fall) > allowed;
+}
+
+// Gives the piece a constant or a polynomial if one is good enough. Returns the relative error, or
+// 0 where cutting the piece would gain nothing.
 double fit(Piece& piece, Probed u, Probed x) {
+  const auto is_finite = [](double value) { return std::isfinite(value); };
+  if (!std::ranges::all_of(x, is_finite)) return std::ranges::any_of(x, is_finite) ? 1 : 0;
   const auto [least, most] = std::ranges::minmax(x);
   if (least == most) {
     piece.kind = Piece::Kind::constant;
@@ -70,7 +82,9 @@ double fit(Piece& piece, Probed u, Probed x) {
   for (const std::size_t k : kChecks) {
     error += std::abs(value_at(piece.terms, piece.place_of(u[k])) - x[k]) / scale / kChecks.size();
   }
-  if (error <= kTolerance && std::isfinite(scale)) piece.kind = Piece::Kind::polynomial;
+  if (error <= kTolerance && std::isfinite(scale) && !turns_back(x, kTolerance * scale)) {
+    piece.kind = Piece::Kind::polynomial;
+  }
   return std::isfinite(error) ? error : 1;
 }
 
@@ -96,8 +110,7 @@ std::vector<Trial> all_cells() {
 
 class Fitter {
  public:
-  Fitter(const QuantileFunction& function, const std::string& name)
-      : function_(function), name_(name) {
+  explicit Fitter(const QuantileFunction& function) : function_(function) {
     for (std::vector<Trial> trials = all_cells(); !trials.empty(); trials = cut_failures(trials)) {
       probe(trials);
     }
@@ -120,26 +133,17 @@ class Fitter {
       }
     }
     std::vector<double> x = u;
-    exact_quantiles(function_, name_, x);
-    if (probed_ == 0) spread_ = std::abs(x[x.size() * 9 / 16] - x[x.size() * 7 / 16]);
-    require_rising(u, x);
-    least = std::min(least, std::ranges::min(x));
-    most = std::max(most, std::ranges::max(x));
+    exact_quantiles(function_, x);
+    for (const double value : x) {
+      if (!std::isfinite(value)) continue;
+      least = std::min(least, value);
+      most = std::max(most, value);
+    }
     probed_ += trials.size();
     for (std::size_t i = 0; i < trials.size(); ++i) {
       const std::size_t first = i * kProbes.size();
       trials[i].error = fit(trials[i].piece, Probed(&u[first], kProbes.size()),
                             Probed(&x[first], kProbes.size()));
-    }
-  }
-
-  void require_rising(std::span<const double> u, std::span<const double> x) const {
-    for (std::size_t i = 1; i < x.size(); ++i) {
-      if (x[i - 1] - x[i] <= kLargestNoise * (std::abs(x[i]) + spread_)) continue;
-      std::ostringstream message;
-      message << name_ << " must have quantiles that never decrease, got " << x[i - 1]
-              << " at the probability " << u[i - 1] << " and " << x[i] << " at " << u[i];
-      throw std::invalid_argument(message.str());
     }
   }
 
@@ -149,7 +153,7 @@ class Fitter {
                              [](const Trial& trial) { return trial.piece.width(); });
     std::vector<Trial> parts;
     for (const auto& [piece, parent_error, error] : trials) {
-      const bool is_noise = error < kLargestNoise && error > parent_error / 2;
+      const bool is_noise = error == 0 || (error < kLargestNoise && error > parent_error / 2);
       if (piece.kind != Piece::Kind::exact || is_noise || piece.width() <= kDeepestTail ||
           probed_ + parts.size() >= kMostPieces) {
         pieces.push_back(piece);
@@ -165,17 +169,15 @@ class Fitter {
   }
 
   const QuantileFunction& function_;
-  const std::string& name_;
   std::size_t probed_ = 0;
-  double spread_ = 0;  // of the middle of the law
 };
 
 }  // namespace
 
-std::shared_ptr<const QuantileTable> fit_quantiles(QuantileFunction function,
-                                                   const std::string& name) {
-  const Fitter fitted(function, name);
-  return std::make_shared<const QuantileTable>(std::move(function), fitted.pieces, fitted.least,
+std::shared_ptr<const QuantileTable> fit_quantiles(const QuantileFunction& probe,
+                                                   QuantileFunction exact) {
+  const Fitter fitted(probe);
+  return std::make_shared<const QuantileTable>(std::move(exact), fitted.pieces, fitted.least,
                                                fitted.most);
 }
 

@@ -31,8 +31,7 @@ std::size_t cell_of(const Piece& piece) {
 
 }  // namespace
 
-void exact_quantiles(const QuantileFunction& function, const std::string& name,
-                     std::span<double> values) {
+void exact_quantiles(const QuantileFunction& function, std::span<double> values) {
   std::array<std::vector<double>, 2> tails;
   for (const double u : values) {
     const double p = std::min(u, 1 - u);
@@ -43,15 +42,16 @@ void exact_quantiles(const QuantileFunction& function, const std::string& name,
   std::array<std::size_t, 2> used{};
   for (double& value : values) {
     const std::size_t side = value > 0.5 ? 1 : 0;
-    const double x = tails[side][used[side]++];
-    if (!std::isfinite(x)) {
-      std::ostringstream message;
-      message << name << " must have finite quantiles, got " << (std::isnan(x) ? "NaN" : "infinity")
-              << " at the probability " << value;
-      throw std::invalid_argument(message.str());
-    }
-    value = x;
+    value = tails[side][used[side]++];
   }
+}
+
+void require_finite_quantile(const std::string& name, double u, double x) {
+  if (std::isfinite(x)) return;
+  std::ostringstream message;
+  message << name << " must have finite quantiles, got " << (std::isnan(x) ? "NaN" : "infinity")
+          << " at the probability " << u;
+  throw std::invalid_argument(message.str());
 }
 
 double value_at(const Polynomial& polynomial, double t) {
@@ -139,8 +139,9 @@ void QuantileTable::apply(const Kernels& simd, Placement placement, const std::s
 
   std::vector<double> rest(left);
   for (std::size_t m = 0; m < left; ++m) rest[m] = values[missed[m]];
-  exact_quantiles(function_, name, rest);
+  exact_quantiles(function_, rest);
   for (std::size_t m = 0; m < left; ++m) {
+    require_finite_quantile(name, values[missed[m]], rest[m]);
     values[missed[m]] = placement.location + placement.scale * rest[m];
   }
 }

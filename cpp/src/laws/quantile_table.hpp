@@ -24,9 +24,11 @@ enum class Tail { lower, upper };
 // Replaces each probability p <= 1/2 with the point that has p of the law in that tail.
 using QuantileFunction = std::function<void(Tail, std::span<double>)>;
 
-// Replaces each u with its quantile, from the nearer tail. Errors start with `name`.
-void exact_quantiles(const QuantileFunction& function, const std::string& name,
-                     std::span<double> values);
+// Replaces each u with its quantile, from the nearer tail.
+void exact_quantiles(const QuantileFunction& function, std::span<double> values);
+
+// Of the quantile x at u. The error starts with `name`.
+void require_finite_quantile(const std::string& name, double u, double x);
 
 // Its variable goes from -1/2 to 1/2 as u goes away from the nearer end of the unit interval.
 using Polynomial = std::array<double, kCellTerms>;

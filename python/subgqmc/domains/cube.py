@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import math
 
 import numpy as np
@@ -11,6 +10,10 @@ from numpy.typing import ArrayLike
 from .. import _core
 from .._arguments import Floats, real_array
 from .laws import Law
+
+_SAME = 1e-9  # two domains that differ by this share of their spread are one
+_ROUNDING = 1e-15
+_LEAST_VOLUME = 1e-315  # which still has eight digits
 
 
 def tent(points: Floats) -> Floats:
@@ -53,36 +56,44 @@ class Domain:
         return core.add_uniform(self.d, 0, 1)
 
     def require_volume(self, name: str) -> None:
-        """Refuse a domain over which every integral is zero."""
+        """Refuse a domain over which every integral would come out as zero."""
+        if abs(self.volume) < _LEAST_VOLUME:
+            raise ValueError(
+                f"{name} must have a volume above {_LEAST_VOLUME:g}, or the integral would be lost "
+                "to underflow; rescale its axes, or give uniform distributions to get the mean"
+            )
 
-    def fingerprint_images(self, u: Floats) -> Floats:
-        """The images that make the fingerprint. Estimates store it, so they must not change."""
-        return self.transform(u)
+    def fingerprint(self) -> tuple[float, ...]:
+        """Numbers that change with the domain, for an estimate to store."""
+        return tuple(self._landmarks()[0].tolist())
 
-    def fingerprint(self) -> str:
-        """The same for two domains that map a few fixed points alike, and whose laws look alike.
+    def has_fingerprint(self, stored: object) -> bool:
+        """Whether `stored` is this domain's, but for rounding."""
+        marks, sizes = self._landmarks()
+        found = np.ravel(stored if isinstance(stored, tuple) else ())
+        if found.shape != marks.shape or found.dtype.kind != "f":
+            return False
+        with np.errstate(all="ignore"):
+            close = abs(found - marks) <= _SAME * sizes
+        return bool((close | (found == marks)).all())
 
-        Its two parts are joined by a hyphen. Release 0.2.0 stored the first alone, which cannot
-        tell two discrete laws apart unless a step lies on one of its points.
-        """
-        probes = (np.arange(16)[:, None] + 0.5 + 0.618 * np.arange(self.d)) % 16 / 16
-        images = self.fingerprint_images(probes.clip(1e-3, 1 - 1e-3))
-        rest = images - images[0]  # so that a narrow domain far from zero shows too
-        mapped = _digest(np.concatenate([[self.d, self.volume], images[0].ravel(), rest.ravel()]))
-        traits = np.concatenate([[], *(law.traits for law in self.tabulated_laws())])
-        return f"{mapped}-{_digest(traits)}"
+    def _landmarks(self) -> tuple[Floats, Floats]:
+        """The fingerprint, and the size beside which a change in each of its numbers counts."""
+        probes = fingerprint_probes(self.d)
+        images = np.nan_to_num(np.asarray(self.transform(probes), float)).reshape(len(probes), -1)
+        shares = np.sqrt(np.arange(1.0, len(probes) + 1)) / len(probes) ** 1.5
+        rest = images / 2 - images[0] / 2  # so that a narrow domain far from zero shows too
+        spreads, rounding = shares @ abs(rest), _ROUNDING / _SAME * abs(images[0])
+        laws = self.tabulated_laws()
+        sums = {law: np.sqrt(abs(law.traits)).sum() for law in set(laws)}
+        others = np.array([self.d, self.volume, *map(sums.get, laws)])
+        marks = np.concatenate([images[0], shares @ rest, spreads, others])
+        return marks, np.r_[np.tile(spreads + rounding, 3), abs(others)]
 
 
-def fingerprints_agree(stored: object, whole: str) -> bool:
-    """`stored` may be only the first part, as release 0.2.0 kept it."""
-    return stored in (whole, whole.partition("-")[0])
-
-
-def _digest(numbers: Floats) -> str:
-    """To nine digits."""
-    mantissas, exponents = np.frexp(numbers)
-    digits = np.ldexp(np.round(mantissas * 2**30), exponents - 30) + 0.0
-    return hashlib.sha256(digits.astype("<f8").tobytes()).hexdigest()[:16]
+def fingerprint_probes(d: int) -> Floats:
+    probes = (np.arange(16)[:, None] + 0.5 + 0.618 * np.arange(d)) % 16 / 16
+    return probes.clip(1e-3, 1 - 1e-3)
 
 
 class Box(Domain):
@@ -139,6 +150,7 @@ class Box(Domain):
                 f"{self.low[axis]}, so it has no volume and every integral is 0; leave that axis "
                 "out, and put its value into f"
             )
+        super().require_volume(name)
 
 
 def product(factors: list[float]) -> float:

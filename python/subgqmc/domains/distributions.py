@@ -12,8 +12,8 @@ from scipy import special
 from .. import _core
 from .._arguments import Floats
 from .cube import Domain
-from .laws import NORMAL, Law, Tails, check_quantiles, nearer_tail
-from .scipy_laws import axes_of, lower_quantile
+from .laws import NORMAL, Law, Tails, nearer_tail, require_finite
+from .scipy_laws import axes_of
 from .storage import for_pickle, restored, snapshot
 
 # Past this many axes that can only be evaluated all together, their tables would cost too much.
@@ -52,6 +52,9 @@ class Quantiles(Domain):
         self._name, self._distribution = name, snapshot(restored(distribution))
         self._shape, self._axes, self._joint = axes_of(self._distribution, name)
         super().__init__(len(self._axes))
+        varies = np.array([axis.scale > 0 for axis in self._axes], float)
+        if varies.min() < varies.max():  # no balance is spent on a constant
+            self.dimension_weights = varies
 
     def __reduce__(self) -> Any:
         """Its laws and their tables do not pickle."""
@@ -83,25 +86,18 @@ class Quantiles(Domain):
         shaped = u.reshape(len(u), *self._shape)
         lower, upper = (tails(nearer_tail(shaped), side, self._name) for side in (False, True))
         x = np.where(shaped > 0.5, upper, lower)
-        for probabilities, quantiles in zip(u.T, x.reshape(u.shape).T, strict=True):
-            check_quantiles(probabilities, quantiles, self._name)
+        require_finite(u, x, self._name)
         return x
-
-    def fingerprint_images(self, u: Floats) -> Floats:
-        quantile = lower_quantile(self._distribution)
-        with np.errstate(all="ignore"):
-            x = np.asarray(quantile(u.reshape(len(u), *self._shape)), dtype=float)
-        return x.reshape(u.shape) if np.isfinite(x).all() else self.transform(u)
 
     def add_to(self, core: _core.Domain) -> list[int]:
         return [
-            core.add_law(1, law.table(self._name), location, scale, self._name)[0]
+            core.add_law(1, law.table(), location, scale, self._name)[0]
             for law, location, scale in self._axes
         ]
 
 
 def add_normals(core: _core.Domain, count: int) -> list[int]:
-    return core.add_law(count, NORMAL.table(""), 0, 1, "")
+    return core.add_law(count, NORMAL.table(), 0, 1, "")
 
 
 @functools.lru_cache
@@ -110,7 +106,7 @@ def _chi_square_over_df(df: float) -> Law:
         lambda p: special.gammaincinv(df / 2, p) / (df / 2),
         lambda p: special.gammainccinv(df / 2, p) / (df / 2),
     )
-    return Law(tails, "df")
+    return Law(tails)
 
 
 @functools.lru_cache
@@ -124,7 +120,7 @@ def _beta_odds(a: float, b: float) -> Law:
         rest[share > 0.5] = (direct if is_upper else complement)(b, a, p[share > 0.5])
         return share / np.maximum(rest, 1 / _LARGEST_ODDS)
 
-    return Law(Tails(lambda p: odds(p, False), lambda p: odds(p, True)), "alpha")
+    return Law(Tails(lambda p: odds(p, False), lambda p: odds(p, True)))
 
 
 class Elliptical(Domain):
@@ -151,7 +147,7 @@ class Elliptical(Domain):
 
     def add_to(self, core: _core.Domain) -> list[int]:
         scales = [
-            core.add_law(1, law.table("df"), 0, 1, "df")[0]
+            core.add_law(1, law.table(), 0, 1, "df")[0]
             for law in self.tabulated_laws()[: -len(self._centre)]
         ]
         normals = add_normals(core, len(self._centre))
@@ -189,9 +185,7 @@ class Dirichlet(Domain):
         return list(map(_beta_odds, self._alpha[:-1].tolist(), rests[1:].tolist()))
 
     def add_to(self, core: _core.Domain) -> list[int]:
-        odds = [
-            core.add_law(1, law.table("alpha"), 0, 1, "alpha")[0] for law in self.tabulated_laws()
-        ]
+        odds = [core.add_law(1, law.table(), 0, 1, "alpha")[0] for law in self.tabulated_laws()]
         if not odds:  # a single share still takes an axis
             core.add_uniform(1, 0, 1)
         return core.add_stick(odds)

@@ -15,7 +15,7 @@ from .cube import Box, Domain, product
 from .laws import Law
 
 _FORMS = (
-    "a dimension, a Box, a BrownianMotion, a SciPy distribution (of one variable, or the "
+    "a dimension, a Box, a Copula, a BrownianMotion, a SciPy distribution (of one variable, or the "
     "multivariate normal, t or Dirichlet), or a list of those and of (low, high) pairs"
 )
 
@@ -32,7 +32,7 @@ class Product(Domain):
                 [np.ones(p.d) if w is None else w for p, w in zip(parts, weights, strict=True)]
             )
 
-    def _side_by_side(self, u: Floats, image: Callable[[Domain, Floats], Floats]) -> Floats:
+    def side_by_side(self, u: Floats, image: Callable[[Domain, Floats], Floats]) -> Floats:
         blocks = np.split(u, np.cumsum([part.d for part in self._parts])[:-1], axis=1)
         images = map(image, self._parts, blocks)
         return np.hstack([x.reshape(len(u), math.prod(x.shape[1:])) for x in images])
@@ -41,10 +41,7 @@ class Product(Domain):
         first = self._parts[0]
         if first.compiles() and all(part is first for part in self._parts):  # one call will do
             return first.transform(u.reshape(-1, first.d)).reshape(len(u), *self.compiled_shape)
-        return self._side_by_side(u, lambda part, block: part.transform(block))
-
-    def fingerprint_images(self, u: Floats) -> Floats:
-        return self._side_by_side(u, lambda part, block: part.fingerprint_images(block))
+        return self.side_by_side(u, lambda part, block: part.transform(block))
 
     @property
     def compiled_shape(self) -> tuple[int, ...]:
@@ -62,6 +59,14 @@ class Product(Domain):
     def require_volume(self, name: str) -> None:
         for j, part in enumerate(self._parts):
             part.require_volume(f"{name}[{j}]")
+        super().require_volume(name)
+
+
+def parts_of(region: Domain) -> list[Domain]:
+    """The domains side by side in it, or itself."""
+    if not isinstance(region, Product):
+        return [region]
+    return [inner for part in region._parts for inner in parts_of(part)]
 
 
 def _is_law(value: object) -> bool:
@@ -73,8 +78,9 @@ def _part(name: str, value: Any) -> Domain:
         return value
     if _is_law(value):
         from .distributions import MULTIVARIATE, Quantiles  # SciPy loads only where it is in use
+        from .scipy_laws import is_scipys
 
-        if type(value).__name__ in MULTIVARIATE:
+        if type(value).__name__ in MULTIVARIATE and is_scipys(value):
             return MULTIVARIATE[type(value).__name__](value)  # type: ignore[no-untyped-call]
         if hasattr(value, "icdf") or hasattr(value, "ppf"):
             return Quantiles(name, value)

@@ -12,7 +12,9 @@ from numpy.typing import DTypeLike, NDArray
 from .. import _core
 from .._arguments import Floats, require_memory
 from .._lazy import cached_property
+from .._progress import Progress, Tick, ticking
 from .cube import Domain
+from .laws import Law
 
 Points: TypeAlias = NDArray[Any]
 """float64, or float32 where that was asked for."""
@@ -30,13 +32,21 @@ class Mapping:
     so neither do the bits.
     """
 
-    def __init__(self, region: Domain, rows: float = math.inf) -> None:
-        self.region = region
-        laws = region.tabulated_laws() if region.compiles() else []
-        is_worth_it = not laws or sum(law.table_cost for law in set(laws)) <= rows * len(laws)
-        self.is_compiled = region.compiles() and is_worth_it
+    def __init__(self, region: Domain, rows: float = math.inf, progress: Progress = False) -> None:
+        self.region, self.is_compiled = region, region.compiles()
+        if laws := region.tabulated_laws():
+            with ticking(progress, "tabulating") as tick:
+                self._prepare(laws, rows, tick)
         self.core = _core.Domain()
         self.core.add_outputs((region if self.is_compiled else Domain(region.d)).add_to(self.core))
+
+    def _prepare(self, laws: list[Law], rows: float, tick: Tick) -> None:
+        distinct = dict.fromkeys(laws)
+        for law in distinct:
+            law.tails(tick)
+        self.is_compiled &= sum(law.table_cost for law in distinct) <= rows * len(laws)
+        for law in distinct if self.is_compiled else ():
+            law.table(tick)
 
     @cached_property
     def point_shape(self) -> tuple[int, ...]:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from .. import _core
-from .._arguments import Floats, Ints, one_of, real_array
+from .._arguments import Floats, one_of, real_array
 from .cube import Domain
 from .distributions import add_normals, principal_root
 from .laws import NORMAL, Law
@@ -19,13 +19,21 @@ _ROUNDINGS = 4
 
 
 class _Components:
-    """A path as a sum of principal components. `variances` are theirs, summed over the times."""
+    """A path as a sum of principal components. `variances` are theirs, summed over the times.
+
+    The components are a rotation of the path's increments. Any rotation has the exact law, so
+    rounding in the eigenvectors costs no small time its variance.
+    """
 
     def __init__(self, times: Floats) -> None:
-        variances, vectors = np.linalg.eigh(np.minimum.outer(times, times))
+        times = times / times[-1]
+        steps, later = np.sqrt(np.diff(times, prepend=0)), np.arange(len(times), 0, -1)
+        variances, rotation = np.linalg.eigh(
+            np.minimum.outer(later, later) * steps * steps[:, None]
+        )
         self.variances = variances[::-1].clip(0)
-        vectors = vectors[:, ::-1] * np.where(vectors[-1, ::-1] < 0, -1, 1)
-        self._root = (vectors * np.sqrt(self.variances)).T
+        paths = np.cumsum(rotation[:, ::-1] * steps[:, None], axis=0)
+        self._root = (paths * np.where(paths[-1] < 0, -1, 1)).T
 
     def build(self, normals: Floats) -> Floats:
         return normals @ self._root
@@ -38,38 +46,19 @@ class _Bridge:
     """A path by its end, and then by midpoints between the times already placed."""
 
     def __init__(self, times: Floats) -> None:
-        self._t = t = np.r_[0, times]
-        self._levels: list[tuple[Ints, Ints, Ints]] = []
-        variances = [[(times**2).sum() / times[-1]]]
-        left, right = np.array([0]), np.array([len(times)])
-        while (wide := right - left > 1).any():
-            left, right = left[wide], right[wide]
-            middle = (left + right) // 2
-            self._levels.append((left, middle, right))
-            variances.append(self._variance(left, middle, right) * (right - left) / 3)
-            left, right = np.c_[left, middle].ravel(), np.c_[middle, right].ravel()
-        self.variances = np.concatenate(variances)
-        self._end = np.sqrt(t[-1])
-
-    def _variance(self, left: Ints, middle: Ints, right: Ints) -> Floats:
-        t = self._t
-        return (t[middle] - t[left]) * ((t[right] - t[middle]) / (t[right] - t[left]))
+        self._core = _core.Bridge(times.tolist())
+        self.variances = np.array(self._core.variances)
 
     def build(self, normals: Floats) -> Floats:
-        t, used = self._t, 1
-        path = np.zeros((len(normals), len(t)))
-        path[:, -1] = self._end * normals[:, 0]
-        for left, middle, right in self._levels:
-            share = (t[middle] - t[left]) / (t[right] - t[left])
-            noise = (
-                normals[:, used : used + len(middle)] * self._variance(left, middle, right) ** 0.5
-            )
-            path[:, middle] = (1 - share) * path[:, left] + share * path[:, right] + noise
-            used += len(middle)
-        return path[:, 1:]
+        path = np.zeros((normals.shape[1] + 1, len(normals)))
+        path[-1] = normals[:, 0]
+        for point, normal in zip(self._core.midpoints, normals.T[1:], strict=True):
+            left, middle, right, share, deviation = point
+            path[middle] = (1 - share) * path[left] + share * path[right] + deviation * normal
+        return path[1:].T
 
     def add_to(self, core: _core.Domain, normals: list[list[int]]) -> list[list[int]]:
-        return [core.add_bridge(self._t[1:].tolist(), columns) for columns in normals]
+        return [core.add_bridge(self._core, columns) for columns in normals]
 
 
 def _covariance_matrix(covariance: Floats, drift: Floats, precision: float) -> Floats:
@@ -147,7 +136,7 @@ class BrownianMotion(Domain):
             np.float16 if np.asarray(covariance).dtype == np.float16 else np.float32
         ).eps
         self.covariance = _covariance_matrix(given, self.drift, float(precision)).copy()
-        k, later = len(self.covariance), t[t > 0] / t[-1]
+        k, later = len(self.covariance), t[t > 0]
         if self.drift.shape not in ((), (k,)):
             raise ValueError(
                 f"drift must have {k} components, as covariance has, got {self.drift.size}"
@@ -160,13 +149,25 @@ class BrownianMotion(Domain):
             )
         super().__init__(k * len(later))
         self.construction, self._is_scalar = construction, self.drift.ndim == given.ndim == 0
-        self._path = _Components(later) if construction == "pca" else _Bridge(later)
+        self._construct()
+        self.dimension_weights = self._weights
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_path"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._construct()
+
+    def _construct(self) -> None:
+        t = self.times
+        self._path = (_Components if self.construction == "pca" else _Bridge)(t[t > 0])
         root, scale = principal_root(self.covariance), np.sqrt(np.diag(self.covariance).clip(0))
         self._root = root * np.sqrt(t[-1])
         shares = ((root / np.where(scale > 0, scale, 1)) ** 2).sum(axis=1)
         weights = np.outer(np.maximum(shares, 1e-12), self._path.variances).ravel()
         order = np.argsort(-weights, kind="stable")
-        self._axes, self.dimension_weights = np.argsort(order), weights[order] / weights.max()
+        self._axes, self._weights = np.argsort(order), weights[order] / weights.max()
 
     def transform(self, u: Floats) -> Floats:
         """Map points of shape (m, d) in the unit cube to m paths."""

@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-import functools
 import sys
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._arguments import Floats
-from .laws import NORMAL, QUARTILES, Function, Law, Steps, Tails, mirrored
+from .laws import NORMAL, QUARTILES, Function, Law, Tails, mirrored
 
-_KEPT_LAWS = 128
-_MOST_REACH = 2**16
-_MOST_SUMMED_REACH = 2**10  # for a cdf that adds up the whole pmf at each call
 _ROUNDING = 1e-12
 
 
@@ -27,91 +23,112 @@ def lower_quantile(distribution: Any) -> Function:
     return getattr(distribution, "icdf", None) or distribution.ppf
 
 
+def is_scipys(value: Any) -> bool:
+    """Whether the class is SciPy's very own. A subclass may have changed any method."""
+    return type(value).__module__.startswith("scipy.stats")
+
+
 def axes_of(distribution: Any, name: str) -> tuple[tuple[int, ...], list[Axis], Tails | None]:
     """The shape of its parameters, its axes, and their joint tails if they have no others."""
     stats = sys.modules.get("scipy.stats")  # it is loaded if the distribution is SciPy's
-    if stats is not None and _is_frozen(distribution, stats):
-        return *_frozen_axes(distribution, name, stats), None
-    if stats is not None and isinstance(distribution, stats.Normal):
-        mean, deviation = np.broadcast_arrays(distribution.mu, distribution.sigma)
+    is_intact = is_scipys(distribution) and not {"ppf", "icdf"} & vars(distribution).keys()
+    if stats is not None and isinstance(distribution, stats.rv_continuous | stats.rv_discrete):
+        is_intact = False
+        if distribution.numargs == 0 and (axes := _classic_axes(distribution, (), {}, name)):
+            return *axes, None
+    if is_intact and hasattr(distribution, "dist") and hasattr(distribution, "kwds"):
+        if axes := _classic_axes(distribution.dist, distribution.args, distribution.kwds, name):
+            return *axes, None
+        is_intact = False
+    if is_intact and type(distribution).__name__ in ("Normal", "StandardNormal"):
+        # Where sigma is 0, SciPy has put NaN for both.
+        given = {"mu": 0, "sigma": 1, **vars(distribution).get("_original_parameters", {})}
+        mean, deviation = np.broadcast_arrays(given["mu"], given["sigma"])
         return mean.shape, _placed([NORMAL] * mean.size, mean, deviation, name), None
-    shape = _parameter_shape(distribution, name)
-    tails = _best_tails(distribution, shape)
-    steps = _steps_of(distribution) if shape == () else None
+    shape, lower = _parameter_shape(distribution, name), lower_quantile(distribution)
+    is_intact = is_intact and hasattr(distribution, "iccdf") and _holds_only_scipys(distribution)
+    tails = _best_tails(distribution, shape) if is_intact else Tails(lower, mirrored(lower))
+    if is_intact and not shape:
+        tails = _with_cdf(distribution, tails)
     parts = [_entry(tails, index) for index in np.ndindex(shape)] if shape else [tails]
-    return shape, [Axis(Law(part, name, steps)) for part in parts], tails if shape else None
+    axes_ = [Axis(_checked(Law(part, is_intact), name)) for part in parts]
+    return shape, axes_, tails if shape else None
 
 
 def _invalid(name: str, reason: object) -> ValueError:
     return ValueError(f"{name} must be a SciPy distribution with valid parameters: {reason}")
 
 
-def _is_frozen(distribution: Any, stats: Any) -> bool:
-    """One of SciPy's classic distributions, with its own way of applying `loc` and `scale`."""
-    is_plain = type(distribution).__name__ in ("rv_continuous_frozen", "rv_discrete_frozen")
-    if not is_plain or {"ppf", "isf"} & vars(distribution).keys():
-        return False
-    return type(distribution.dist).ppf in (stats.rv_continuous.ppf, stats.rv_discrete.ppf)
+def _checked(law: Law, name: str) -> Law:
+    law.quantiles(QUARTILES, name)
+    return law
 
 
-def _frozen_axes(frozen: Any, name: str, stats: Any) -> tuple[tuple[int, ...], list[Axis]]:
-    family = frozen.dist
+def _holds_only_scipys(distribution: Any) -> bool:
+    """A truncated, shifted or mixed distribution may wrap a subclass."""
+    held = vars(distribution)
+    inner = [held["_dist"]] if "_dist" in held else held.get("_components", [])
+    return is_scipys(distribution) and all(map(_holds_only_scipys, inner))
+
+
+def _classic_axes(
+    family: Any, args: tuple[Any, ...], keywords: dict[str, Any], name: str
+) -> tuple[tuple[int, ...], list[Axis]] | None:
+    from . import families
+
+    if not families.has_plain_ppf(family):
+        return None
     names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
-    given = {"loc": 0, "scale": 1, **dict(zip(names, frozen.args, strict=False)), **frozen.kwds}
-    if family.name == "poisson_binom":  # whose one parameter is a vector
-        tails, location = Tails(frozen.ppf, frozen.isf), np.asarray(frozen.ppf(0.5))
-        parts = [_entry(tails, i) for i in np.ndindex(location.shape)] if location.ndim else [tails]
-        return location.shape, [Axis(Law(part, name)) for part in parts]
-    *shapes, location, scale = np.broadcast_arrays(*(given[key] for key in names))
-    rows = [tuple(shape.flat[i].item() for shape in shapes) for i in range(location.size)]
-    stock: Any = getattr(stats, family.name, None)
+    given = {"loc": 0, "scale": 1, **dict(zip(names, args, strict=False)), **keywords}
+    values = [np.asarray(given[key]) for key in names]
+    stock = families.is_stock(family)
+    if type(family).__name__ == "poisson_binom_gen":  # whose one parameter is a vector
+        values[0], stock = _vectors(values[0]), True
+    *shapes, location, scale = np.broadcast_arrays(*values)
+    rows = list(zip(*(shape.ravel().tolist() for shape in shapes), strict=True))
+    rows = rows or [()] * location.size
     # Freezing copies the family, with any settings that it was given, such as levy_stable's.
-    is_stock = type(stock) is type(family) and family.name != "levy_stable"
-    is_stock = is_stock and (stock.a, stock.b) == (family.a, family.b)
+    is_kept = stock and family.name != "levy_stable"
     try:
         laws = {
-            row: stock_law(family.name, *row) if is_stock else _standard(family, row, name)
+            row: families.stock_law(family.name, *row) if is_kept else families.law_of(family, row)
             for row in set(rows)
         }
     except ValueError as error:
         raise _invalid(name, error) from None
+    if stock and not is_kept:
+        location = location + _stable_shift(family.parameterization, shapes[0], shapes[1], scale)
     return location.shape, _placed([laws[row] for row in rows], location, scale, name)
 
 
+def _vectors(array: Floats) -> Any:
+    """The last axis as tuples, each of which is one entry."""
+    rows = np.atleast_1d(array).reshape(-1, array.shape[-1] if array.ndim else 1)
+    return np.fromiter(map(tuple, rows.tolist()), object).reshape(array.shape[:-1])
+
+
+def _stable_shift(form: str, alpha: Floats, beta: Floats, scale: Floats) -> Floats:
+    """At alpha = 1 a scale also moves the law, as `rvs` and `cdf` know and `ppf` does not."""
+    from scipy.special import xlogy
+
+    return np.where((alpha == 1) & (form == "S1"), 2 / np.pi * beta * xlogy(scale, scale), 0)
+
+
 def _placed(laws: list[Law], locations: Floats, scales: Floats, name: str) -> list[Axis]:
-    if not (
-        laws and np.isfinite(locations).all() and np.isfinite(scales).all() and (scales > 0).all()
-    ):
-        raise _invalid(name, "its location must be finite, and its scale finite and positive")
+    if not (laws and np.isfinite([locations, scales]).all() and (scales >= 0).all()):
+        raise _invalid(name, "its location must be finite, and its scale finite and not negative")
     places = (np.asarray(values, float).ravel().tolist() for values in (locations, scales))
     return list(map(Axis, laws, *places))
 
 
-@functools.lru_cache(_KEPT_LAWS)
-def stock_law(family: str, *shapes: float) -> Law:
-    """One of SciPy's own, kept with its table for later calls, and for any location and scale."""
-    from scipy import stats
+def _with_cdf(distribution: Any, tails: Tails) -> Tails:
+    """For one of SciPy's newer distributions, whose cdf can stand in where a quantile fails."""
+    from .inversion import from_cdf, mended
 
-    label = f"{family}{shapes}".replace(",)", ")")
-    return NORMAL if family == "norm" else _standard(getattr(stats, family), shapes, label)
-
-
-def _standard(family: Any, shapes: tuple[float, ...], name: str) -> Law:
-    tails = Tails(lambda p: family.ppf(p, *shapes), lambda p: family.isf(p, *shapes))
-    return Law(tails, name, _steps_of(family, *shapes))
-
-
-def _steps_of(distribution: Any, *shapes: float) -> Steps | None:
-    kinds: dict[str, Any] = {kind.__name__: kind for kind in type(distribution).__mro__}
-    if not kinds.keys() & {"rv_discrete", "DiscreteDistribution"}:
-        return None
-    # A subclass gives its own `_cdf`, or inherits the sum.
-    is_summed = "rv_discrete" in kinds and type(distribution)._cdf is kinds["rv_discrete"]._cdf
-    return Steps(
-        lambda atoms: distribution.cdf(atoms, *shapes),
-        _MOST_SUMMED_REACH if is_summed else _MOST_REACH,
-        np.asarray(distribution.xk, float) if hasattr(distribution, "xk") else None,
-    )
+    whole = any(kind.__name__ == "DiscreteDistribution" for kind in type(distribution).__mro__)
+    low, high = np.ravel(distribution.support()).tolist()
+    roots = from_cdf(distribution.cdf, distribution.ccdf, (low, high), whole)
+    return mended(Tails(tails.lower, tails.upper, roots.cdf), roots)
 
 
 def _parameter_shape(distribution: Any, name: str) -> tuple[int, ...]:
@@ -144,25 +161,24 @@ def _best_tails(distribution: Any, shape: tuple[int, ...]) -> Tails:
 
     So where the two disagree, the cdf says which to believe, and that one serves both tails.
     """
-    lower = lower_quantile(distribution)
-    upper = getattr(distribution, "iccdf", None) or getattr(distribution, "isf", None)
-    if upper is None:
-        return Tails(lower, mirrored(lower))
+    lower, upper = distribution.icdf, distribution.iccdf
     p = QUARTILES.reshape(-1, *[1] * len(shape))
     with np.errstate(all="ignore"):
         from_below, from_above = lower(p), upper(1 - p)
         agree = np.isfinite(from_below).all() and np.allclose(
             from_below, from_above, _ROUNDING, _ROUNDING * abs(from_below[2] - from_below[0])
         )
-        if agree or not hasattr(distribution, "cdf"):
+        if agree:
             return Tails(lower, upper)
-        ways = [Tails(lower, upper), Tails(lower, mirrored(lower)), Tails(mirrored(upper), upper)]
-        if hasattr(distribution, "ilogccdf"):  # these hold where the tail's mass underflows
-            below, above = distribution.ilogcdf, distribution.ilogccdf
-            ways += [
-                Tails(lambda p: below(np.log(p)), lambda p: below(np.log1p(-p))),
-                Tails(lambda p: above(np.log1p(-p)), lambda p: above(np.log(p))),
-            ]
+        below, above = distribution.ilogcdf, distribution.ilogccdf
+        ways = [
+            Tails(lower, upper),
+            Tails(lower, mirrored(lower)),
+            Tails(mirrored(upper), upper),
+            # These two hold where the tail's mass underflows.
+            Tails(lambda p: below(np.log(p)), lambda p: below(np.log1p(-p))),
+            Tails(lambda p: above(np.log1p(-p)), lambda p: above(np.log(p))),
+        ]
         errors = [
             np.max(abs(distribution.cdf(np.array([way.lower(p), way.upper(1 - p)])) - p))
             for way in ways

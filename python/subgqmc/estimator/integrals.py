@@ -12,8 +12,7 @@ from numpy.typing import ArrayLike
 
 from .._arguments import Seed, integer, refuse_unknown, thread_count
 from .._progress import Progress
-from ..domains import as_domain
-from ..domains.cube import fingerprints_agree
+from ..domains import Domain, as_domain
 from ..sampling.pools import POOL_OPTIONS
 from .controls.control import Control
 from .controls.cross_fit import CrossFit
@@ -30,6 +29,14 @@ from .sources.point_sets import PointSets
 
 _USUAL_DRAWS = 32
 _USUAL_BUDGET, _COSTLY_REPLICATES, _COSTLY_FIRST_SIZE = 1024, 8, 32  # with a surrogate
+
+
+def is_same_domain(region: Domain, fingerprint: object) -> bool:
+    if isinstance(fingerprint, str):
+        from .._compat.fingerprints import is_digest_of
+
+        return is_digest_of(region, fingerprint)
+    return region.has_fingerprint(fingerprint)
 
 
 def _record_and_size(
@@ -175,10 +182,9 @@ def integrate(
     if not isinstance(surrogate, bool | np.bool_):
         raise TypeError(f"surrogate must be True or False, got {surrogate!r}")
     record, n = _record_and_size(goal, resume, replicates, n, bool(surrogate), rng)
-    fingerprint = region.fingerprint()
-    if resume is not None and not fingerprints_agree(record.fingerprint, fingerprint):
+    if resume is not None and not is_same_domain(region, record.fingerprint):
         raise ValueError("resume must be an estimate of integrate on the same domain")
-    record.fingerprint = fingerprint
+    record.fingerprint = region.fingerprint()
 
     earlier = record.point_rule
     if not record.can_extend(is_controlled=bool(functions)):

@@ -165,10 +165,9 @@ def _as_states(states: ArrayLike) -> NDArray[Any]:
     if type(states) is np.ndarray and states.dtype in (np.float64, np.float32):
         rows = states
     else:
-        masked = isinstance(states, np.ma.MaskedArray)
-        rows = real_array(
-            "states", np.where(np.ma.getmaskarray(states), np.nan, states) if masked else states
-        )
+        if isinstance(states, np.ma.MaskedArray):
+            states = np.where(np.ma.getmaskarray(states), np.nan, states)
+        rows = real_array("states", states)
     if rows.ndim not in (1, 2):
         raise ValueError(f"states must have shape (n,) or (n, s), got {rows.shape}")
     return rows[:, None] if rows.ndim == 1 else rows

@@ -121,7 +121,7 @@ def sample(  # type: ignore[misc]
     given |= {"threshold": threshold, "method": None if method == "auto" else method}
     name, arguments = request(pool, n, region.d, {k: v for k, v in given.items() if v is not None})
     # A longer run must extend a shorter to the last bit, so both must be mapped alike.
-    mapping = Mapping(region, math.inf if name in EXTENDING_POOLS else count * n)
+    mapping = Mapping(region, math.inf if name in EXTENDING_POOLS else count * n, progress)
     leading, kind = (
         (n,) if sets is None else (count, n),
         None if dtype is None else point_type(dtype),

@@ -133,7 +133,7 @@ def transference(  # type: ignore[misc]
     """
     n, region, sets = _sizes(n, d, sets)
     walk = walk_options(region, method, dimension_weights, threshold, depth)
-    mapping, kind = Mapping(region), None if dtype is None else point_type(dtype)
+    mapping, kind = Mapping(region, progress=progress), None if dtype is None else point_type(dtype)
     if out is not None:
         check_out(out, (sets, n, *mapping.point_shape), kind)
     with core_options("transference", workers, progress, seed=core_seed(rng), **walk) as options:
@@ -192,7 +192,7 @@ class Partition:
     ) -> None:
         n, region, sets = _sizes(n, d, sets)
         thread_count(workers)
-        self._domain, self._mapping = snapshot(d), Mapping(region)
+        self._domain, self._mapping = snapshot(d), Mapping(region, progress=progress)
         self.shape, self.dtype = (sets, n, *self._mapping.point_shape), point_type(dtype)
         self._walk = walk_options(region, method, dimension_weights, threshold, depth)
         self._walk["seed"] = core_seed(rng)
