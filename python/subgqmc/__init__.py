@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from ._arguments import AccuracyWarning, core_seed
     from ._core import __version__, instruction_set
     from .data import BalancedKFold, OnlineAssigner, StreamThinner, Thinned, split, thin
-    from .domains import Box, BrownianMotion
+    from .domains import Box, BrownianMotion, Copula
     from .estimator import Estimate, expect, integrate, simulate
     from .population import Noise
     from .sampling import Engine, Partition, WalkReport, sample, transference
@@ -25,7 +25,7 @@ else:
             "_arguments": "AccuracyWarning core_seed",
             "_core": "__version__ instruction_set",
             "data": "BalancedKFold OnlineAssigner StreamThinner Thinned split thin",
-            "domains": "Box BrownianMotion",
+            "domains": "Box BrownianMotion Copula",
             "estimator": "Estimate expect integrate simulate",
             "population": "Noise",
             "sampling": "Engine Partition WalkReport sample transference",
@@ -39,6 +39,7 @@ __all__ = [
     "Box",
     "BrownianMotion",
     "Colouring",
+    "Copula",
     "Engine",
     "Estimate",
     "Noise",

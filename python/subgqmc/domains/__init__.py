@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from .._lazy import on_use
 
 if TYPE_CHECKING:
+    from .copula import Copula
     from .cube import Box, Domain, tent
     from .forms import as_domain
     from .mapping import Mapping
@@ -13,6 +14,7 @@ else:
     __getattr__, __dir__ = on_use(
         __name__,
         {
+            "copula": "Copula",
             "cube": "Box Domain tent",
             "forms": "as_domain",
             "mapping": "Mapping",
@@ -23,6 +25,7 @@ else:
 __all__ = [
     "Box",
     "BrownianMotion",
+    "Copula",
     "Domain",
     "Mapping",
     "as_domain",
