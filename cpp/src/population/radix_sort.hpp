@@ -7,8 +7,8 @@
 #include <utility>
 #include <vector>
 
-#include "population/tasks.hpp"
 #include "runtime/limits.hpp"
+#include "runtime/stretches.hpp"
 
 namespace subgqmc {
 

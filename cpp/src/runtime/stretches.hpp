@@ -1,4 +1,4 @@
-// Loops over a population that allocate nothing on one thread.
+// Loops over many items that allocate nothing on one thread.
 #pragma once
 
 #include <algorithm>
