@@ -5,9 +5,10 @@ import sys
 from pathlib import Path
 
 LAYERS = [
-    "runtime simd",
+    "simd",
+    "runtime",
     "walk laws",
-    "boxes kernel",
+    "boxes kernel quantiles",
     "cube data discrepancy",
     "rules",
     "population",

@@ -42,6 +42,7 @@ struct PyOptions {
 void bind_laws(py::module_& module);
 void bind_sampling(py::module_& module);
 void bind_population(py::module_& module);
+void bind_quantiles(py::module_& module);
 void bind_data(py::module_& module);
 void bind_walk(py::module_& module);
 void bind_discrepancy(py::module_& module);

@@ -37,6 +37,7 @@ PYBIND11_MODULE(_core, module) {
   sq::bind_laws(module);
   sq::bind_sampling(module);
   sq::bind_population(module);
+  sq::bind_quantiles(module);
   sq::bind_data(module);
   sq::bind_walk(module);
   sq::bind_discrepancy(module);

@@ -15,6 +15,7 @@ module subgqmc
   public :: subgqmc_domain_width, subgqmc_domain_axes, subgqmc_points_in, subgqmc_partition_create_in
   public :: subgqmc_noise, subgqmc_noise_create, subgqmc_noise_draw, subgqmc_noise_resample
   public :: subgqmc_noise_save, subgqmc_noise_restore, subgqmc_noise_destroy
+  public :: subgqmc_quantiles_poisson, subgqmc_quantiles_binomial, subgqmc_quantiles_gamma
 
   integer(c_int), parameter, public :: SUBGQMC_OK = 0, SUBGQMC_INVALID_ARGUMENT = 1, &
     SUBGQMC_OUT_OF_MEMORY = 2, SUBGQMC_CANCELLED = 3, SUBGQMC_INTERNAL_ERROR = 4
@@ -229,6 +230,37 @@ module subgqmc
       import
       type(c_ptr), value :: noise
     end subroutine
+
+    integer(c_int) function c_poisson(count, u, lam, out, options, report) &
+        bind(c, name="subgqmc_quantiles_poisson")
+      import
+      integer(c_size_t), value :: count
+      real(c_double), intent(in) :: u(*), lam(*)
+      integer(c_int64_t), intent(out) :: out(*)
+      type(subgqmc_options), intent(in) :: options
+      type(subgqmc_report), intent(out) :: report
+    end function
+
+    integer(c_int) function c_binomial(count, u, n, p, out, options, report) &
+        bind(c, name="subgqmc_quantiles_binomial")
+      import
+      integer(c_size_t), value :: count
+      real(c_double), intent(in) :: u(*), p(*)
+      integer(c_int64_t), intent(in) :: n(*)
+      integer(c_int64_t), intent(out) :: out(*)
+      type(subgqmc_options), intent(in) :: options
+      type(subgqmc_report), intent(out) :: report
+    end function
+
+    integer(c_int) function c_gamma(count, u, shape, out, options, report) &
+        bind(c, name="subgqmc_quantiles_gamma")
+      import
+      integer(c_size_t), value :: count
+      real(c_double), intent(in) :: u(*), shape(*)
+      real(c_double), intent(out) :: out(*)
+      type(subgqmc_options), intent(in) :: options
+      type(subgqmc_report), intent(out) :: report
+    end function
 
     integer(c_int) function c_create(n, d, sets, partition, options, report) &
         bind(c, name="subgqmc_partition_create")
@@ -810,6 +842,47 @@ contains
     integer, intent(in) :: count
 
     counted = max(count, 0)
+  end function
+
+  ! These three give the quantile of each u, under a law with its own parameters; see subgqmc.h.
+  integer function subgqmc_quantiles_poisson(u, lam, out, options, report) result(status)
+    real(c_double), intent(in), contiguous :: u(:), lam(:)
+    integer(c_int64_t), intent(out), contiguous :: out(:)
+    type(subgqmc_options), intent(in), optional :: options
+    type(subgqmc_report), intent(out), optional :: report
+    type(subgqmc_report) :: outcome
+
+    if (holds(all([size(lam), size(out)] == size(u)), "u, lam and out must have one size", status, outcome)) then
+      status = c_poisson(size(u, 1, c_size_t), u, lam, out, sized(options), outcome)
+    end if
+    if (present(report)) report = outcome
+  end function
+
+  integer function subgqmc_quantiles_binomial(u, n, p, out, options, report) result(status)
+    real(c_double), intent(in), contiguous :: u(:), p(:)
+    integer(c_int64_t), intent(in), contiguous :: n(:)
+    integer(c_int64_t), intent(out), contiguous :: out(:)
+    type(subgqmc_options), intent(in), optional :: options
+    type(subgqmc_report), intent(out), optional :: report
+    type(subgqmc_report) :: outcome
+
+    if (holds(all([size(n), size(p), size(out)] == size(u)), "u, n, p and out must have one size", status, outcome)) then
+      status = c_binomial(size(u, 1, c_size_t), u, n, p, out, sized(options), outcome)
+    end if
+    if (present(report)) report = outcome
+  end function
+
+  integer function subgqmc_quantiles_gamma(u, shape, out, options, report) result(status)
+    real(c_double), intent(in), contiguous :: u(:), shape(:)
+    real(c_double), intent(out), contiguous :: out(:)
+    type(subgqmc_options), intent(in), optional :: options
+    type(subgqmc_report), intent(out), optional :: report
+    type(subgqmc_report) :: outcome
+
+    if (holds(all([size(shape), size(out)] == size(u)), "u, shape and out must have one size", status, outcome)) then
+      status = c_gamma(size(u, 1, c_size_t), u, shape, out, sized(options), outcome)
+    end if
+    if (present(report)) report = outcome
   end function
 
   type(subgqmc_options) function sized(options, defaults)

@@ -309,6 +309,31 @@ int subgqmc_noise_restore(subgqmc_noise* noise, const uint64_t checkpoint[SUBGQM
 
 void subgqmc_noise_destroy(subgqmc_noise* noise) { delete noise; }
 
+int subgqmc_quantiles_poisson(size_t count, const double* u, const double* lam, int64_t* out,
+                              const subgqmc_options* options, subgqmc_report* report) {
+  return sq::guarded(options, {}, report, [&](const sq::Options& with) {
+    sq::quantiles::poisson(count, u, lam, out, with);
+    return sq::Report{};
+  });
+}
+
+int subgqmc_quantiles_binomial(size_t count, const double* u, const int64_t* n, const double* p,
+                               int64_t* out, const subgqmc_options* options,
+                               subgqmc_report* report) {
+  return sq::guarded(options, {}, report, [&](const sq::Options& with) {
+    sq::quantiles::binomial(count, u, n, p, out, with);
+    return sq::Report{};
+  });
+}
+
+int subgqmc_quantiles_gamma(size_t count, const double* u, const double* shape, double* out,
+                            const subgqmc_options* options, subgqmc_report* report) {
+  return sq::guarded(options, {}, report, [&](const sq::Options& with) {
+    sq::quantiles::gamma(count, u, shape, out, with);
+    return sq::Report{};
+  });
+}
+
 int subgqmc_split(const double* data, size_t rows, size_t columns, size_t k, const size_t* sizes,
                   int64_t* labels, const subgqmc_options* options, subgqmc_report* report) {
   return sq::guarded(options, {0, columns}, report, [&](const sq::Options& with) {

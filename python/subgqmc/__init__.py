@@ -9,7 +9,7 @@ from ._moved import OldPaths
 sys.meta_path.append(OldPaths())
 
 if TYPE_CHECKING:
-    from . import analysis, discrepancy, integrands, plot, variation
+    from . import analysis, discrepancy, integrands, plot, quantiles, variation
     from ._arguments import AccuracyWarning, core_seed
     from ._core import __version__, instruction_set
     from .data import BalancedKFold, OnlineAssigner, StreamThinner, Thinned, split, thin
@@ -57,6 +57,7 @@ __all__ = [
     "integrands",
     "integrate",
     "plot",
+    "quantiles",
     "sample",
     "self_balancing_walk",
     "simulate",

@@ -96,6 +96,16 @@ def real_array(name: str, value: ArrayLike) -> Floats:
         raise TypeError(f"{name} must be an array of real numbers: {error}") from None
 
 
+def whole_array(name: str, value: ArrayLike) -> Ints:
+    """As `real_array`, of int64. Floats are taken where they are whole."""
+    given = np.asarray(value) if not _hides_entries(value) else real_array(name, value)
+    if given.dtype.kind not in "bi":
+        numbers = real_array(name, given)
+        if (wrong := (np.floor(numbers) != numbers) | (abs(numbers) >= 2**63)).any():
+            raise ValueError(f"{name} must be whole numbers below 2**63, got {numbers[wrong][0]}")
+    return np.require(given, np.int64, ["C", "A"])
+
+
 def cube_points(name: str, value: ArrayLike) -> Floats:
     """Points of shape (n, d) in [0, 1]; a vector is n points on a line."""
     points = real_array(name, value)

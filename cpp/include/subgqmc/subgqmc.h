@@ -175,6 +175,20 @@ SUBGQMC_API int subgqmc_noise_restore(subgqmc_noise* noise,
 /* Takes null too. */
 SUBGQMC_API void subgqmc_noise_destroy(subgqmc_noise* noise);
 
+/* The quantiles of `count` probabilities u, in [0, 1), each under a law with its own parameters.
+ * They turn a noise's uniforms into counts or waiting times. A count is the least one whose cdf
+ * reaches u, and a gamma has a scale of 1. Of `options`, only workers and progress count. After a
+ * bad argument, nothing has been written. */
+SUBGQMC_API int subgqmc_quantiles_poisson(size_t count, const double* u, const double* lam,
+                                          int64_t* out, const subgqmc_options* options,
+                                          subgqmc_report* report);
+SUBGQMC_API int subgqmc_quantiles_binomial(size_t count, const double* u, const int64_t* n,
+                                           const double* p, int64_t* out,
+                                           const subgqmc_options* options, subgqmc_report* report);
+SUBGQMC_API int subgqmc_quantiles_gamma(size_t count, const double* u, const double* shape,
+                                        double* out, const subgqmc_options* options,
+                                        subgqmc_report* report);
+
 /* Labels each row with one of k groups, from 0. Group g gets sizes[g] rows; where sizes is null,
  * the sizes differ by at most one. In data, NaN is a missing value and infinity an error. */
 SUBGQMC_API int subgqmc_split(const double* data, size_t rows, size_t columns, size_t k,

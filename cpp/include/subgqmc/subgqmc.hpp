@@ -181,6 +181,23 @@ class SUBGQMC_API Noise {
   std::unique_ptr<State> state_;
 };
 
+// The quantiles of `count` probabilities u, in [0, 1), each under a law with its own parameters.
+// They turn a Noise's uniforms into counts or waiting times. Of `options`, only workers and
+// progress count. After a bad argument, nothing has been written.
+namespace quantiles {
+
+// A count is the least one whose cdf reaches u.
+SUBGQMC_API void poisson(std::size_t count, const double* u, const double* lam, std::int64_t* out,
+                         const Options& options = {});
+SUBGQMC_API void binomial(std::size_t count, const double* u, const std::int64_t* n,
+                          const double* p, std::int64_t* out, const Options& options = {});
+
+// With a scale of 1.
+SUBGQMC_API void gamma(std::size_t count, const double* u, const double* shape, double* out,
+                       const Options& options = {});
+
+}  // namespace quantiles
+
 // Labels each row with one of sizes.size() groups that look alike. Group g gets sizes[g] rows.
 SUBGQMC_API Report split(const Table& data, const std::vector<std::size_t>& sizes,
                          std::int64_t* labels, const Options& options = {});

@@ -4,13 +4,12 @@
 #include <limits>
 
 #include "laws/quantile_fit.hpp"
-#include "runtime/variates.hpp"
+#include "simd/elementary.hpp"
 
 namespace subgqmc {
 namespace {
 
 constexpr double kRootTwoPi = 2.5066282746310002;
-constexpr double kLogRootTwoPi = 0.91893853320467274;
 
 // The series serves above this probability, at x below 2.3, and the continued fraction below it.
 constexpr double kTailStart = 0.01;

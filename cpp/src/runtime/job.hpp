@@ -34,6 +34,8 @@ class Job {
   // Code that is not ours thus needs no lock, and sees the thread that it expects.
   static void on_calling_thread(const std::function<void()>& errand);
 
+  unsigned workers() const { return workers_; }
+
   Job portion(double fraction) const { return {call_, workers_, share_ * fraction}; }
 
   // Throws Cancelled once the call is cancelled. Long loops call it every few milliseconds.

@@ -1,28 +1,12 @@
-// Beta variates from basic arithmetic alone. The system's logarithm varies in its last bit with the
-// processor, and would carry that into every point.
+// Beta variates, with the same bits on every platform.
 #pragma once
 
-#include <bit>
 #include <cmath>
-#include <cstdint>
 
 #include "runtime/random.hpp"
+#include "simd/elementary.hpp"
 
 namespace subgqmc {
-
-// For a positive, normal x.
-inline double portable_log(double x) {
-  // x = 2^exponent m, with m between the roots of 1/2 and 2.
-  const auto bits = std::bit_cast<std::int64_t>(x);
-  const std::int64_t exponent = (bits - 0x3fe6a09e667f3bcd) >> 52;
-  const auto m = std::bit_cast<double>(bits - exponent * (std::int64_t{1} << 52));
-  const double z = (m - 1) / (m + 1);  // log m = 2 atanh z, with |z| < 0.172
-  const double s = z * z;
-  const double t = s * s;
-  const double even = 1 + t * (1.0 / 5 + t * (1.0 / 9 + t * (1.0 / 13 + t * (1.0 / 17))));
-  const double odd = 1.0 / 3 + t * (1.0 / 7 + t * (1.0 / 11 + t * (1.0 / 15 + t * (1.0 / 19))));
-  return 2 * z * (even + s * odd) + static_cast<double>(exponent) * 0.6931471805599453;
-}
 
 class Variates {
  public:

@@ -1,6 +1,8 @@
 // The table of kernels at one width. Each instruction set's file includes this once.
 #pragma once
 
+#include "simd/count_rows.hpp"
+#include "simd/gamma_rows.hpp"
 #include "simd/gram_rows.hpp"
 #include "simd/lane_walk.hpp"
 #include "simd/lattice_rows.hpp"
@@ -13,11 +15,32 @@ namespace subgqmc {
 namespace {
 
 constexpr Kernels kernels_named(const char* name) noexcept {
-  return {
-      name,           kLanes,        draw_lanes,      walk_lanes,     cube_row,        data_row,
-      add_difference, best_partner,  lattice_score,   lattice_take,   lattice_phases,  defect_at,
-      heal_tile,      fold_tile,     mix_indices,     cell_quantiles, combine_columns, add_scores,
-      hilbert_places, normal_scores, columns_to_rows, rows_to_columns};
+  return {name,
+          kLanes,
+          draw_lanes,
+          walk_lanes,
+          cube_row,
+          data_row,
+          add_difference,
+          best_partner,
+          lattice_score,
+          lattice_take,
+          lattice_phases,
+          defect_at,
+          heal_tile,
+          fold_tile,
+          mix_indices,
+          cell_quantiles,
+          combine_columns,
+          add_scores,
+          hilbert_places,
+          normal_scores,
+          count_quantiles<false>,
+          count_quantiles<true>,
+          gamma_quantiles,
+          exponential_quantiles,
+          columns_to_rows,
+          rows_to_columns};
 }
 
 }  // namespace

@@ -82,7 +82,7 @@ Partner best_partner(const float* ours, const float* theirs, const float* diagon
     least = cost < least ? cost : least;
   }
   Partner best{bound, kNoPartner};
-  if (!any((Longs)(least < bound))) return best;  // most searches find nothing
+  if (!any((Flags)(least < bound))) return best;  // most searches find nothing
   for (std::uint32_t lane = 0; lane < kLanes; ++lane) {
     const Partner next{least[lane], where[lane] + lane};
     if (next.cost < best.cost || (next.cost == best.cost && next.position < best.position)) {

@@ -193,6 +193,27 @@ struct Scale {
   double half_centre, factor;
 };
 
+// Rows to invert, each with its own parameters. Their count is a multiple of kTile.
+inline constexpr std::size_t kInvertedRows = 256;
+
+struct InvertedRows {
+  std::size_t count;
+  alignas(64) double u[kInvertedRows];
+  alignas(64) double scores[kInvertedRows];  // the normal quantiles of u, where those are needed
+  alignas(64) double sizes[kInvertedRows];   // a rate, a number of trials or a shape
+  alignas(64) double chances[kInvertedRows];
+  alignas(64) double results[kInvertedRows];
+};
+
+// A count with a smaller mean is found by adding up its masses, and needs no score.
+inline constexpr double kLeastExpandedMean = 14;
+
+// From this shape on, a series alone gives a gamma's quantile.
+inline constexpr double kLeastExpandedShape = 24;
+
+// A probability this near a step of a cdf, as a share of itself, is taken to lie on that step.
+inline constexpr double kStepRounding = 0x1p-46;
+
 struct Kernels {
   const char* name;
   std::size_t lanes;
@@ -269,6 +290,16 @@ struct Kernels {
 
   // Roughly the normal quantile of each digits / 2^32. count is a multiple of kMaxLanes.
   void (*normal_scores)(const std::uint32_t* digits, std::size_t count, float* scores);
+
+  // A binomial's result counts its rarer outcome. A result that may be wrong has a half added.
+  void (*poisson_quantiles)(InvertedRows& rows);
+  void (*binomial_quantiles)(InvertedRows& rows);
+
+  // A result that could not be found is negative.
+  void (*gamma_quantiles)(InvertedRows& rows);
+
+  // Replaces each u with its quantile. count is a multiple of kMaxLanes.
+  void (*exponential_quantiles)(double* values, std::size_t count);
 
   // Both take `count` rows of `width` values.
   void (*columns_to_rows)(const double* const* columns, std::size_t width, std::size_t count,

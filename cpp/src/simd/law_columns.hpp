@@ -55,7 +55,7 @@ std::size_t cell_quantiles(const QuantileCells& given, double* values, std::size
       const Doubles bounded = smaller(larger(x, filled(table.least)), filled(table.most));
       store(values + first + i, table.location + table.scale * bounded);
     }
-    if (!any((Longs)(sum != sum))) continue;  // NOLINT(misc-redundant-expression)
+    if (!any(sum != sum)) continue;  // NOLINT(misc-redundant-expression)
     for (std::size_t i = 0; i < size; ++i) {
       missed[misses] = static_cast<std::uint32_t>(first + i);
       misses += __builtin_isnan(table.coefficients[cells[i] * kCellTerms]) ? 1U : 0U;

@@ -51,11 +51,20 @@ Words lane_numbers() {
   return load<Words>(kNumbers);
 }
 
-bool any(Longs flags) {
-  std::uint64_t joined = 0;
+// A comparison of Doubles: every bit set where it holds.
+using Flags = decltype(Doubles{} < Doubles{});
+
+bool any(Flags flags) {
+#if SUBGQMC_VECTOR_BYTES == 32 && defined(__AVX__)
+  return __builtin_ia32_movmskpd256((Doubles)flags) != 0;
+#else
+  std::int64_t joined = 0;
   for (std::size_t lane = 0; lane < kDoubles; ++lane) joined |= flags[lane];
   return joined != 0;
+#endif
 }
+
+Doubles where(Flags flags, Doubles x) { return (Doubles)(flags & (Flags)x); }
 
 // Alternates the entries of the first halves of a and b, or with Half = 1, of their second halves.
 template <std::size_t Half>
@@ -82,6 +91,14 @@ Doubles unit_intervals(Longs digits) {
 }
 
 Floats magnitude(Floats x) { return (Floats)((Words)x & 0x7fffffffU); }
+
+Doubles magnitude(Doubles x) { return (Doubles)((Longs)x << 1 >> 1); }
+
+Doubles square_root(Doubles x) {
+  Doubles root{};
+  for (std::size_t lane = 0; lane < kDoubles; ++lane) root[lane] = __builtin_sqrt(x[lane]);
+  return root;
+}
 
 Floats square_root(Floats x) {
   Floats root{};

@@ -37,6 +37,7 @@ program every_call
   call test_noise()
   call subgqmc_domain_destroy(domain)
   call test_cube_and_data()
+  call test_quantiles()
   print "(a)", "Fortran: every call passed"
 
 contains
@@ -118,6 +119,20 @@ contains
     call expect(count(labels == 1) == 6 .and. count(labels == 2) == 250, "a split")
     call check(subgqmc_thin(pool, kept, report=report))
     call expect(all(kept == [(i, i=1, n)]), "thinning to every record")
+  end subroutine
+
+  subroutine test_quantiles()
+    real(c_double), parameter :: u(2) = [0.5d0, 0.9d0]
+    real(c_double) :: times(2)
+    integer(c_int64_t) :: counts(2)
+
+    call check(subgqmc_quantiles_poisson(u, [100d0, 1d0], counts, report=report))
+    call expect(all(counts == [100, 2]), "Poisson counts")
+    call check(subgqmc_quantiles_binomial(u, [100_c_int64_t, 2_c_int64_t], [0.7d0, 0.5d0], counts, report=report))
+    call expect(all(counts == [70, 2]), "binomial counts")
+    call check(subgqmc_quantiles_gamma(u, [1d0, 1d0], times, report=report))
+    call expect(all(abs(times + log(1 - u)) < 1d-10), "gammas")
+    call expect(subgqmc_quantiles_gamma(u, [1d0], times) == SUBGQMC_INVALID_ARGUMENT, "too few shapes")
   end subroutine
 
   logical function centred(points)
