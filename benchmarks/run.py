@@ -4,12 +4,13 @@ import accuracy
 import data
 import error_against_time
 import estimates
+import laws
 import performance
 import simulations
 import surrogates
 import tutorial
 
 if __name__ == "__main__":
-    timed = (performance, simulations, error_against_time, surrogates, estimates, data)
+    timed = (performance, laws, simulations, error_against_time, surrogates, estimates, data)
     for script in (*timed, accuracy, tutorial):
         script.main()
