@@ -77,3 +77,12 @@ def test_what_is_no_correlation_is_refused(correlation, rule):
 def test_a_marginal_has_one_variable():
     with pytest.raises(TypeError, match="marginals must be distributions of one variable"):
         sq.Copula([stats.dirichlet([1, 1]), (0, 1)], 0)
+
+
+def test_resume_sees_another_correlation_between_rare_events():
+    def run(correlation, **options):
+        inputs = [sq.Copula([stats.bernoulli(0.05)] * 2, correlation), (0, 1)]
+        return sq.integrate(lambda x: x.sum(axis=1), inputs, **options)
+
+    with pytest.raises(ValueError, match="same domain"):
+        run(0.3, resume=run(0.2, rng=0))

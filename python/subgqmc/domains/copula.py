@@ -18,6 +18,7 @@ from .laws import Law
 from .mapping import Mapping
 
 _ROUNDING = 1e-6  # of an entry, which may have been computed in single precision
+_LEAST_DF = 0.5  # with fewer, the latent values overflow
 _INSIDE = 2.0**-1000, 1 - 2.0**-53
 
 
@@ -37,7 +38,8 @@ class Copula(Domain):
         pair. **It is not the inputs' own Pearson correlation**, unless they are normal: see `kind`.
     df : float, optional
         The degrees of freedom of Student's copula, under which extremes come together more often.
-        It takes one more axis of the cube. By default the copula is Gaussian.
+        It is at least 0.5, and takes one more axis of the cube.
+        By default the copula is Gaussian.
     kind : {"latent", "spearman", "kendall"}
         "latent" is the correlation of the underlying normals. The others are the inputs' rank
         correlations, Spearman's rho and Kendall's tau. Ties make those of a discrete input differ.
@@ -70,6 +72,10 @@ class Copula(Domain):
     ) -> None:
         one_of("kind", kind, ("latent", "spearman", "kendall"))
         self.df = None if df is None or df == math.inf else positive("df", df)
+        if self.df is not None and self.df < _LEAST_DF:
+            raise ValueError(f"df must be at least {_LEAST_DF}, got {df}")
+        if hasattr(marginals, "keys"):
+            raise TypeError("marginals must be a list, in the order of the correlation's rows")
         self._marginals = as_domain(marginals, "marginals")
         for part in parts_of(self._marginals):
             if type(part) not in (Quantiles, Box, Domain):
@@ -93,6 +99,10 @@ class Copula(Domain):
 
     def tabulated_laws(self) -> list[Law]:
         return self._marginals.tabulated_laws()
+
+    def dependence_marks(self) -> list[float]:
+        shares = np.sqrt(np.arange(1.0, len(self.correlation) + 1))
+        return [self.df or 0, *((2 + self.correlation) @ shares).tolist()]
 
     def transform(self, u: Floats) -> Floats:
         """Map points of shape (m, d) in the unit cube to m rows of the k inputs."""

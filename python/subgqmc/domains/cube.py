@@ -63,6 +63,10 @@ class Domain:
                 "to underflow; rescale its axes, or give uniform distributions to get the mean"
             )
 
+    def dependence_marks(self) -> list[float]:
+        """Numbers that change with how the axes are joined, where a few images may not."""
+        return []
+
     def fingerprint(self) -> tuple[float, ...]:
         """Numbers that change with the domain, for an estimate to store."""
         return tuple(self._landmarks()[0].tolist())
@@ -86,7 +90,7 @@ class Domain:
         spreads, rounding = shares @ abs(rest), _ROUNDING / _SAME * abs(images[0])
         laws = self.tabulated_laws()
         sums = {law: np.sqrt(abs(law.traits)).sum() for law in set(laws)}
-        others = np.array([self.d, self.volume, *map(sums.get, laws)])
+        others = np.array([self.d, self.volume, *map(sums.get, laws), *self.dependence_marks()])
         marks = np.concatenate([images[0], shares @ rest, spreads, others])
         return marks, np.r_[np.tile(spreads + rounding, 3), abs(others)]
 

@@ -56,6 +56,9 @@ class Product(Domain):
     def add_to(self, core: _core.Domain) -> list[int]:
         return [column for part in self._parts for column in part.add_to(core)]
 
+    def dependence_marks(self) -> list[float]:
+        return [mark for part in self._parts for mark in part.dependence_marks()]
+
     def require_volume(self, name: str) -> None:
         for j, part in enumerate(self._parts):
             part.require_volume(f"{name}[{j}]")
