@@ -126,3 +126,38 @@ def test_close_times_keep_their_increments(construction):
     paths = sq.sample(4096, sq.BrownianMotion(times, construction=construction), rng=0)
     steps = np.diff(paths, prepend=0).var(axis=0) / np.diff(times, prepend=0)
     assert steps == pytest.approx(1, abs=0.02)
+
+
+def only_a_density(law, **support):
+    is_discrete = hasattr(law, "dist") and hasattr(law.dist, "pmf")
+    base, name = (stats.rv_discrete, "pmf") if is_discrete else (stats.rv_continuous, "pdf")
+    density = getattr(law, name)
+    return type("Bare", (base,), {f"_{name}": lambda self, x: density(x)})(**support)()
+
+
+@pytest.mark.parametrize(
+    ("law", "low"),
+    [(stats.poisson(1e5), 0), (stats.poisson(100, 65_500), 0), (stats.dlaplace(0.01), -np.inf)],
+)
+def test_masses_are_found_wherever_they_lie(law, low):
+    x, u = points_and_ranks(only_a_density(law, a=low), 4096)
+    assert np.array_equal(x, law.ppf(u))
+
+
+@pytest.mark.parametrize(("centre", "share"), [(100, 1), (1e4, 1), (-300, 0.1)])
+def test_a_density_is_found_far_from_zero(centre, share):
+    parts = [stats.Normal(mu=centre, sigma=abs(centre) / 200), stats.Normal(mu=0, sigma=1)]
+    law = stats.Mixture(parts, weights=[share, 1.0 - share])
+    x, u = points_and_ranks(only_a_density(law), 1024)
+    assert law.cdf(x) == pytest.approx(u, abs=1e-9)
+
+
+def test_a_density_that_does_not_come_to_one_is_reported():
+    with pytest.warns(sq.AccuracyWarning, match="pdf came to 4 "):
+        sq.sample(4, Ramp(a=0, b=2)(), rng=0)
+
+
+def test_a_made_distribution_with_only_a_density_is_inverted():
+    made = stats.make_distribution(stats.norminvgauss)(a=1.25, b=0.5)
+    x, u = points_and_ranks(made, 1024)
+    assert stats.norminvgauss(1.25, 0.5).cdf(x[:10]) == pytest.approx(u[:10], abs=1e-8)

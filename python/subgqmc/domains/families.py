@@ -7,22 +7,22 @@ search, and the same quantiles come far sooner from the function that it searche
 from __future__ import annotations
 
 import functools
-import warnings
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from scipy import stats
 
+from .. import quantiles
 from .._arguments import Floats
-from .._progress import Tick
-from .inversion import from_atoms, from_cdf, from_pdf, from_pmf, mended
+from .inversion import by_density, from_atoms, from_cdf, mended
 from .laws import NORMAL, QUARTILES, Function, Law, Tails, attempt, mirrored
 
 _KEPT_LAWS = 128
 _DRAWS = 64
 # A value of these densities takes a millisecond or more, and is good to about this much.
 _COSTLY_DENSITIES = {"ksone": 1e-9, "kstwo": 1e-9, "levy_stable": 1e-9, "studentized_range": 1e-9}
+_IN_THE_CORE = {"binom": "binomial", "poisson": "poisson"}
+_SEARCHES_IN_PLACES = {"invgauss"}  # its `ppf` searches, one value at a time, where mu is small
 
 
 def is_stock(family: Any) -> bool:
@@ -68,26 +68,40 @@ def law_of(family: Any, shapes: tuple[Any, ...]) -> Law:
     if not stock and not (is_searched and _is_searched_plainly(family)):
         return Law(own, is_direct=False)  # its `isf` and `cdf` may be left from a parent's law
     roots = from_cdf(bound("cdf"), bound("sf") if stock else None, support, whole)
+    if family.name in _IN_THE_CORE and stock and shapes[0] < 2**62:
+        quantile = getattr(quantiles, _IN_THE_CORE[family.name])
+        below_one = np.nextafter(1, 0)
+        return Law(
+            Tails(
+                lambda p: quantile(p, *shapes, workers=1),
+                lambda p: quantile(np.minimum(1 - p, below_one), *shapes, workers=1),
+                roots.cdf,
+            )
+        )
+    if family.name in _SEARCHES_IN_PLACES and stock:
+        return Law(roots, is_direct=False)
     if not is_searched and family.name not in _COSTLY_DENSITIES:
         return Law(mended(Tails(own.lower, bound("isf"), roots.cdf), roots))
+    has_cdf = _defines(family, "_cdf")
+    if has_cdf and (whole or not stock):  # only a stock density is known to be that of the cdf
+        return Law(roots, is_direct=False)
 
     def draws() -> Floats:
         if stock and _defines(family, "_rvs"):
             return attempt(
                 lambda x: family.rvs(*shapes, size=len(x), random_state=0), np.ones(_DRAWS)
             )
-        return attempt(own.lower, QUARTILES) if not whole else np.empty(0)
+        return attempt(own.lower, QUARTILES) if stock and not whole else np.empty(0)
 
-    def by_mass(tick: Tick) -> Tails | None:
-        if whole:
-            return from_pmf(bound("pmf"), support, draws, tick)
-        error = _COSTLY_DENSITIES.get(family.name) if stock else None
-        return from_pdf(bound("pdf"), support, draws(), tick, error)
-
-    if not _defines(family, "_cdf"):
-        return _first_of(by_mass, own)
-    # Only for a stock family is the density known to be that of the cdf.
-    return _first_of(by_mass, roots) if stock and not whole else Law(roots, is_direct=False)
+    return by_density(
+        bound("pmf" if whole else "pdf"),
+        support,
+        whole,
+        roots if has_cdf else own,
+        draws=draws,
+        error=_COSTLY_DENSITIES.get(family.name) if stock else None,
+        warns=not stock,
+    )
 
 
 def _is_searched_plainly(family: Any) -> bool:
@@ -96,12 +110,3 @@ def _is_searched_plainly(family: Any) -> bool:
         return family.inc == 1 and not any(_defines(family, name) for name in ("cdf", "pmf"))
     hooks = ("cdf", "pdf", "_cdf_single", "_ppf_single", "_ppf_to_solve")
     return not any(_defines(family, name) for name in hooks)
-
-
-def _first_of(invert: Callable[[Tick], Tails | None], otherwise: Tails) -> Law:
-    def tails(tick: Tick) -> Tails:
-        with warnings.catch_warnings():  # of values that no point has; the total is the check
-            warnings.simplefilter("ignore")
-            return invert(tick) or otherwise
-
-    return Law(tails, is_direct=False)

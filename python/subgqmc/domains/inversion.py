@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
 from scipy.optimize import elementwise
 
-from .._arguments import Floats
+from .._arguments import AccuracyWarning, Floats
 from .._progress import Tick
-from .laws import Function, Tails, attempt, mirrored, probe
+from .laws import Function, Law, Tails, attempt, mirrored, probe
 from .quadrature import Integral
 
 Support: TypeAlias = tuple[float, float]
 
 _MASS_ERROR = 1e-7  # a sum or an integral further than this from 1 has missed part of the law
-_FIRST_SUMMED = 64
-_MOST_SUMMED = 2**16  # atoms, after which the pmf is integrated
-_MOST_SUMMED_WHOLE = 2**22  # where that is all of the support
+_HARMLESS_MASS_ERROR = 1e-5
+_FIRST_DOUBLING, _LAST_DOUBLING = 6, 22  # of the number of atoms that are summed
+_LEAST_SUMMED = 2**16  # atoms, before a pmf may be integrated
+_GENTLE_FALL = 1e-4
+_SCANNED = 8192
+_MOST_PEAKS = 16
 
 
 def _root(
@@ -103,41 +107,109 @@ def from_atoms(atoms: Floats, masses: Floats, beyond: Integral | None = None) ->
     return Tails(lower, upper, cdf, atoms)
 
 
-def from_pmf(
-    pmf: Function, support: Support, draws: Callable[[], Floats], tick: Tick
-) -> Tails | None:
-    """By adding up the masses of the whole numbers; None if they do not come to 1."""
+def _is_smooth_tail(masses: Floats) -> bool:
+    """Whether they fall so gently that an integral can stand in for the sum of those after them."""
+    return bool((np.diff(masses) <= 0).all() and masses[-1] > (1 - _GENTLE_FALL) * masses[-2])
+
+
+def _summed(pmf: Function, support: Support, tick: Tick) -> tuple[Floats, Floats, bool]:
+    """Whole numbers in order, their masses, and whether those after them have any."""
     low, high = support
-    most = high - low + 1 if high - low < _MOST_SUMMED_WHOLE else _MOST_SUMMED
-    masses = np.empty(0)
-    while len(masses) < most:
-        end = min(most, max(_FIRST_SUMMED, 2 * len(masses)))
-        more = probe(pmf, low + np.arange(len(masses), end), tick)
-        masses = np.r_[masses, more]
-        if not more.sum() > 2.0**-70 and not masses.sum() < 1 - _MASS_ERROR:
-            most, high = len(masses), low + len(masses) - 1
-    atoms, beyond = np.arange(len(masses), dtype=float) + low, None
+    start = low if np.isfinite(low) else min(high, 0)
+    atoms, masses = np.empty(0), np.empty(0)
+    for reach in 2.0 ** np.arange(_FIRST_DOUBLING, _LAST_DOUBLING + 1):
+        wider = np.arange(max(low, start - reach), min(high + 1, start + reach))
+        is_new = ~np.isin(wider, atoms, assume_unique=True)
+        known, atoms, masses = masses, wider, np.empty(len(wider))
+        masses[~is_new], masses[is_new] = known, probe(pmf, wider[is_new], tick)
+        is_spent = not masses[is_new].sum() > 2.0**-70 and not masses.sum() < 1 - _MASS_ERROR
+        if is_spent or not is_new.any():
+            return atoms, masses, False
+        is_endless = high - low > 2**_LAST_DOUBLING and np.isfinite(low)
+        if is_endless and reach >= _LEAST_SUMMED and _is_smooth_tail(masses[is_new]):
+            break
+    return atoms, masses, bool(atoms[-1] < high)
+
+
+def _from_pmf(pmf: Function, support: Support, draws: Floats, tick: Tick) -> tuple[Tails, float]:
+    """By adding up the masses of the whole numbers. Also what they come to."""
+    (atoms, masses, goes_on), high, beyond = _summed(pmf, support, tick), support[1], None
 
     def between(x: Floats) -> Floats:
         below = np.floor(x)
         return pmf(below) * (1 - (x - below)) + pmf(below + 1) * (x - below)
 
-    if atoms[-1] < high:
-        far = np.r_[atoms[-1] + len(atoms) * np.arange(1, 4), draws()]
+    if goes_on:
+        far = np.r_[atoms[-1] + len(atoms) * np.arange(1, 4), draws]
         far = far[(far > atoms[-1]) & (far <= high)]
         beyond = Integral(between, (atoms[-1] + 0.5, high + 0.5), far, tick)
-    total = masses.sum() + (beyond.total if beyond else 0)
-    return from_atoms(atoms, masses, beyond) if abs(total - 1) <= _MASS_ERROR else None
+    return from_atoms(atoms, masses, beyond), masses.sum() + (beyond.total if beyond else 0)
 
 
-def from_pdf(
-    pdf: Function, support: Support, draws: Floats, tick: Tick, error: float | None = None
-) -> Tails | None:
-    """By integrating the density; None if that does not come to 1. `draws` show where it lies."""
+def _peaks(pdf: Function, support: Support, tick: Tick) -> Floats:
+    """Points that share out the mass, and others beside its peaks, from a scan at every scale."""
+    low, high = support
+    sizes = np.geomspace(1e-12, 1e12, _SCANNED)
+    with np.errstate(all="ignore"):
+        x = np.r_[sizes, -sizes, low + sizes, high - sizes, np.linspace(low, high, _SCANNED)]
+    x = np.unique(x[(low < x) & (x < high)])
+    heights = np.nan_to_num(probe(pdf, x, tick))
+    tops = 1 + np.flatnonzero((heights[1:-1] > heights[:-2]) & (heights[1:-1] >= heights[2:]))
+    masses = heights * np.gradient(x)
+    tops = tops[np.argsort(-masses[tops])[:_MOST_PEAKS]]
+    even = np.searchsorted(np.cumsum(masses), np.linspace(0.01, 0.99, _MOST_PEAKS) * masses.sum())
+    beside = np.add.outer(tops, [-64, -8, -1, 1, 8, 64]).ravel()
+    return x[np.r_[even, beside].clip(0, len(x) - 1)]
+
+
+def _from_pdf(
+    pdf: Function, support: Support, draws: Floats, tick: Tick, error: float | None
+) -> tuple[Tails, float]:
+    """By integrating the density. Also what that comes to."""
     integral = Integral(pdf, support, draws, tick, error)
-    if not abs(integral.total - 1) <= max(_MASS_ERROR, 1000 * (error or 0)):
-        return None
-    return Tails(
+    if error is None and not abs(integral.total - 1) <= _MASS_ERROR:
+        peaks = _peaks(pdf, support, tick)
+        integral = Integral(pdf, support, peaks, tick, edges=peaks)
+    tails = Tails(
         lambda p: integral.point_below(p * integral.total),
         lambda p: integral.point_above(p * integral.total),
     )
+    return tails, integral.total
+
+
+def by_density(
+    density: Function,
+    support: Support,
+    whole: bool,
+    otherwise: Tails,
+    *,
+    draws: Callable[[], Floats] = lambda: np.empty(0),
+    error: float | None = None,
+    warns: bool = True,
+) -> Law:
+    """The law of a pdf, or with `whole` a pmf. `otherwise` serves if a pdf does not come to 1.
+
+    `draws` gives points that show where the law lies, and `error` is as for `Integral`.
+    """
+
+    def tails(tick: Tick) -> Tails:
+        with warnings.catch_warnings():  # of values that no point has; the total is the check
+            warnings.simplefilter("ignore")
+            if whole:
+                found, total = _from_pmf(density, support, draws(), tick)
+            else:
+                found, total = _from_pdf(density, support, draws(), tick, error)
+        if abs(total - 1) <= max(_MASS_ERROR, 1000 * (error or 0)):
+            return found
+        if (warns or whole) and not abs(total - 1) < _HARMLESS_MASS_ERROR:
+            warnings.warn(
+                f"a distribution's {'pmf' if whole else 'pdf'} came to {total:.6g} over its "
+                "support, not 1, so its points may be wrong; normalise it, narrow its support to "
+                "where its mass lies, or give it a cdf",
+                AccuracyWarning,
+                stacklevel=2,
+            )
+        # SciPy's own search would add up the same masses, and all at once.
+        return Tails(found.lower, mirrored(found.lower)) if whole else otherwise
+
+    return Law(tails, is_direct=False)

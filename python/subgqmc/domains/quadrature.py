@@ -32,12 +32,19 @@ class _Variable:
     """x as a function of s, which is 0 in the middle of `draws` and about 1 at their quartiles."""
 
     def __init__(self, support: tuple[float, float], draws: Floats) -> None:
-        self._low, self._high = low, high = support
-        t = np.log(draws - low) if np.isfinite(low) else np.zeros(len(draws))
-        t = t - np.log(high - draws) if np.isfinite(high) else t if np.isfinite(low) else draws
-        t = t[np.isfinite(t)]
+        self._low, self._high = support
+        t = self._unbounded(draws)
         quartiles: list[float] = np.quantile(t, QUARTILES).tolist() if len(t) else [-1, 0, 1]
         self._centre, self._width = quartiles[1], (quartiles[2] - quartiles[0]) / 2 or 1
+
+    def _unbounded(self, x: Floats) -> Floats:
+        low, high = self._low, self._high
+        t = np.log(x - low) if np.isfinite(low) else np.zeros(len(x))
+        t = t - np.log(high - x) if np.isfinite(high) else t if np.isfinite(low) else x
+        return t[np.isfinite(t)]
+
+    def inverse(self, x: Floats) -> Floats:
+        return np.arcsinh((self._unbounded(x) - self._centre) / self._width)
 
     def __call__(self, s: Floats) -> tuple[Floats, Floats]:
         """x, and its slope."""
@@ -54,6 +61,8 @@ class _Variable:
 class Integral:
     """`error`, in probability, spares a costly density the work of keeping its tails' digits.
 
+    The first panels also end at any `edges`, so that no peak between two of them is missed.
+
     A value that is not finite counts as 0, so the caller must check `total`.
     """
 
@@ -64,11 +73,13 @@ class Integral:
         draws: Floats,
         tick: Tick,
         error: float | None = None,
+        edges: Floats | None = None,
     ) -> None:
         self._density, self._support, self._tick = density, support, tick
         with np.errstate(all="ignore"):
             self._variable = _Variable(support, draws)
-            panels, series = self._refined(*self._outwards(error or _NEGLIGIBLE), error)
+            marks = np.empty(0) if edges is None else self._variable.inverse(edges)
+            panels, series = self._refined(*self._outwards(marks, error or _NEGLIGIBLE), error)
         order = np.argsort(panels[:, 0])
         self._panels, self._series = panels[order], series[order]
         self._masses = _masses(self._series).clip(0)
@@ -83,15 +94,16 @@ class Integral:
         values[inside] = probe(self._density, x[inside], self._tick) * slope[inside]
         return np.where(np.isfinite(values), values, 0) * halves @ _TO_SERIES
 
-    def _outwards(self, negligible: float) -> tuple[Floats, Floats]:
+    def _outwards(self, marks: Floats, negligible: float) -> tuple[Floats, Floats]:
         """The first panels, which go out from the centre until the density has died away."""
         panels, series = [], []
         for side in (-1, 1):
-            for inner, outer in itertools.pairwise(_EDGES):
+            least_reach = np.max(side * marks, initial=4)
+            for inner, outer in itertools.pairwise(np.union1d(_EDGES, (side * marks).clip(0))):
                 panels.append(np.sort([[side * inner, side * outer]]))
                 series.append(self._series_on(panels[-1]))
                 edge = abs(chebyshev.chebval(side, series[-1][0]))
-                if outer >= 4 and edge <= max(negligible, 1e-15 * abs(series[-1]).max()):
+                if outer >= least_reach and edge <= max(negligible, 1e-15 * abs(series[-1]).max()):
                     break
         return np.vstack(panels), np.vstack(series)
 

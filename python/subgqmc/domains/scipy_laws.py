@@ -41,10 +41,12 @@ def axes_of(distribution: Any, name: str) -> tuple[tuple[int, ...], list[Axis], 
             return *axes, None
         is_intact = False
     if is_intact and type(distribution).__name__ in ("Normal", "StandardNormal"):
-        # Where sigma is 0, SciPy has put NaN for both.
-        given = {"mu": 0, "sigma": 1, **vars(distribution).get("_original_parameters", {})}
-        mean, deviation = np.broadcast_arrays(given["mu"], given["sigma"])
+        mean, deviation = np.broadcast_arrays(distribution.mu, distribution.sigma)
+        if np.isnan(mean).any():
+            raise _invalid(name, "Normal discards them if sigma is 0 or less; stats.norm allows 0")
         return mean.shape, _placed([NORMAL] * mean.size, mean, deviation, name), None
+    if is_intact and _has_only_a_density(distribution):
+        return (), [Axis(_by_density(distribution))], None
     shape, lower = _parameter_shape(distribution, name), lower_quantile(distribution)
     is_intact = is_intact and hasattr(distribution, "iccdf") and _holds_only_scipys(distribution)
     tails = _best_tails(distribution, shape) if is_intact else Tails(lower, mirrored(lower))
@@ -125,10 +127,29 @@ def _with_cdf(distribution: Any, tails: Tails) -> Tails:
     """For one of SciPy's newer distributions, whose cdf can stand in where a quantile fails."""
     from .inversion import from_cdf, mended
 
-    whole = any(kind.__name__ == "DiscreteDistribution" for kind in type(distribution).__mro__)
     low, high = np.ravel(distribution.support()).tolist()
-    roots = from_cdf(distribution.cdf, distribution.ccdf, (low, high), whole)
+    roots = from_cdf(distribution.cdf, distribution.ccdf, (low, high), _is_discrete(distribution))
     return mended(Tails(tails.lower, tails.upper, roots.cdf), roots)
+
+
+def _is_discrete(distribution: Any) -> bool:
+    return any(kind.__name__ == "DiscreteDistribution" for kind in type(distribution).__mro__)
+
+
+def _has_only_a_density(distribution: Any) -> bool:
+    """Whether it is one law from `make_distribution`, for which SciPy must sum or integrate."""
+    formulas = {name for name in vars(type(distribution)) if name.endswith("_formula")}
+    if not formulas & {"_pdf_formula", "_pmf_formula"} or any("cdf" in name for name in formulas):
+        return False
+    return np.shape(ends := distribution.support()) == (2,) and not np.isnan(ends).any()
+
+
+def _by_density(distribution: Any) -> Law:
+    from .inversion import by_density
+
+    whole, (low, high) = _is_discrete(distribution), np.ravel(distribution.support()).tolist()
+    own = Tails(distribution.icdf, distribution.iccdf)
+    return by_density(distribution.pmf if whole else distribution.pdf, (low, high), whole, own)
 
 
 def _parameter_shape(distribution: Any, name: str) -> tuple[int, ...]:
