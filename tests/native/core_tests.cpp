@@ -15,6 +15,8 @@ int main() {
   test_lanes_equal_the_plain_walk(wide_kernels());
   test_lanes_equal_the_plain_walk(select_kernels());
   test_domains();
+  test_quantiles(wide_kernels());
+  test_quantiles(select_kernels());
   test_noise();
   test_hilbert_curve(wide_kernels());
   test_data();

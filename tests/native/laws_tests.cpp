@@ -56,6 +56,8 @@ void test_portable_log() {
   double worst = 0;
   for (double x = 1e-300; x < 1e300; x *= 1.37)
     worst = std::max(worst, std::abs(portable_log(x) / std::log(x) - 1));
+  for (double x = -700; x < 700; x += 0.37)
+    worst = std::max(worst, std::abs(portable_exp(x) / std::exp(x) - 1));
   expect(worst < 1e-14);
 }
 

@@ -83,6 +83,7 @@ void test_lanes_equal_the_plain_walk(const Kernels& simd);
 void test_callers_on_threads();
 void test_domains();
 void test_portable_log();
+void test_quantiles(const Kernels& simd);
 void test_noise();
 void test_hilbert_curve(const Kernels& simd);
 void test_data();

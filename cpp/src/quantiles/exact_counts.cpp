@@ -11,7 +11,7 @@
 namespace subgqmc {
 namespace {
 
-constexpr double kNegligible = 0x1p-56;
+constexpr double kNegligibleMass = 0x1p-56;
 
 struct Poisson {
   double log_mass(double k) const { return log_poisson_mass(k, mean); }
@@ -42,7 +42,7 @@ bool reaches(const Law& law, double k, LogSplit wanted, double slack) {
   const bool is_lower = k + 1 <= law.mean;
   const double first = is_lower ? k : k + 1;
   double sum = 0;
-  for (double j = first, term = 1; term > kNegligible * sum; j += is_lower ? -1 : 1) {
+  for (double j = first, term = 1; term > kNegligibleMass * sum; j += is_lower ? -1 : 1) {
     sum += term;
     term *= is_lower ? law.down(j) : law.up(j);
   }
@@ -99,7 +99,7 @@ std::int64_t exact_hypergeometric(double u, std::int64_t good, std::int64_t bad,
   const auto sum_from_mode = [&](const auto& ratio, double side, double enough) {
     double k = mode;
     double sum = 0;
-    for (double mass = ratio(k); sum < enough && mass > kNegligible; mass *= ratio(k)) {
+    for (double mass = ratio(k); sum < enough && mass > kNegligibleMass; mass *= ratio(k)) {
       sum += mass;
       k += side;
     }

@@ -9,8 +9,8 @@
 namespace subgqmc {
 namespace {
 
-constexpr double kLastStep = 1e-8;  // which leaves an error of about its square
-constexpr int kMostSteps = 60;
+constexpr double kSettledStep = 1e-8;  // which leaves an error of about its square
+constexpr int kMostNewtonSteps = 60;
 constexpr int kMostTerms = 2000;
 
 // Both give a tail over x^a exp(-x) / a!. The first is for x up to about a + 1, and the second,
@@ -49,12 +49,12 @@ double exact_gamma(double u, double shape) {
   // x^a / a!.
   double y = is_upper ? portable_log(a - wanted + std::sqrt(-2 * a * wanted))
                       : (wanted + log_factorial(a)) / a;
-  for (int steps = 0; steps < kMostSteps && y > -40; ++steps) {
+  for (int steps = 0; steps < kMostNewtonSteps && y > -40; ++steps) {
     const double x = portable_exp(y);
     const double ratio = is_upper ? upper_ratio(a, x) : lower_ratio(a, x);
     const double step = (wanted - log_poisson_mass(a, x) - portable_log(ratio)) * ratio / a;
     y += is_upper ? -step : step;
-    if (std::abs(step) < kLastStep) break;
+    if (std::abs(step) < kSettledStep) break;
   }
   return portable_exp(y);
 }
