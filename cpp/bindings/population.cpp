@@ -1,8 +1,12 @@
+#include <algorithm>
 #include <memory>
 #include <optional>
 #include <utility>
 
 #include "bindings.hpp"
+#include "laws/normal.hpp"
+#include "population/noise_stream.hpp"
+#include "population/workspace.hpp"
 
 namespace subgqmc {
 namespace {
@@ -28,95 +32,141 @@ bool go_on(double fraction) {
   return true;
 }
 
+std::span<const Index> positions_in(const Array<Index>& array) {
+  const std::span positions(array.data(), static_cast<std::size_t>(array.size()));
+  Index largest = 0;
+  for (const Index position : positions) largest = std::max(largest, position);
+  require(positions.empty() || largest < positions.size(), "positions must be those of a deal");
+  return positions;
+}
+
 // A stream that threads, signal handlers and forked children may all use, with no lock but the
 // GIL. A call takes the next place in the stream, and a workspace that no other call has.
 class SharedNoise {
  public:
   SharedNoise(Domain domain, const PyOptions& call, bool walk)
-      : domain_(std::move(domain)), options_(call.options), walks_(walk) {
+      : domain_(std::move(domain)), options_(call.options), walks_(walk), next_{options_.seed} {
     options_.progress = go_on;
     idle_ = workspace();
-    next_ = idle_->save();
   }
 
   const Domain& domain() const { return domain_; }
 
-  // Runs use(noise) without the GIL. If it fails, the stream is where it was.
+  // Runs use(workspace) without the GIL.
   template <class Use>
-  void next_call(const Use& use) {
-    std::unique_ptr<Noise> noise = workspace();
-    const Noise::Checkpoint start = next_;
-    noise->restore(start);
-    under_way_ = start;
-    ++next_.back();  // the number of calls
-    try {
+  void work(const Use& use) {
+    std::unique_ptr<Workspace> taken = workspace();
+    {
       const Gil gil(Gil::released);
-      use(*noise);
+      use(*taken);
+    }
+    idle_ = std::move(taken);
+  }
+
+  // Runs use(workspace, key) with the next key, which it returns. If that fails, the stream is
+  // where it was.
+  template <class Use>
+  std::uint64_t next_call(const Use& use) {
+    const NoiseStream start = next_;
+    under_way_ = start;
+    ++next_.calls;
+    try {
+      work([&](Workspace& taken) { use(taken, start.key()); });
     } catch (...) {
-      finish(start, std::move(noise));
+      if (under_way_ == start) next_ = *std::exchange(under_way_, std::nullopt);
       throw;
     }
-    finish(start, std::move(noise));
+    if (under_way_ == start) under_way_.reset();  // unless another call has begun since
+    return start.key();
   }
 
   // A call that is under way has not happened yet.
-  Noise::Checkpoint save() const { return under_way_.value_or(next_); }
+  Noise::Checkpoint save() const { return under_way_.value_or(next_).saved(domain_.d()); }
 
   void restore(const Noise::Checkpoint& checkpoint) {
-    idle_ = workspace();
-    idle_->restore(checkpoint);
-    next_ = checkpoint;
+    next_ = NoiseStream::restored(checkpoint, domain_.d());
     under_way_.reset();
   }
 
  private:
-  std::unique_ptr<Noise> workspace() {
-    return idle_ ? std::move(idle_) : std::make_unique<Noise>(domain_, options_, walks_);
-  }
-
-  void finish(const Noise::Checkpoint& start, std::unique_ptr<Noise> noise) {
-    if (under_way_ == start) {  // no call has begun since
-      next_ = noise->save();
-      under_way_.reset();
-    }
-    idle_ = std::move(noise);
+  std::unique_ptr<Workspace> workspace() {
+    return idle_ ? std::move(idle_) : std::make_unique<Workspace>(domain_, options_, walks_);
   }
 
   Domain domain_;
   Options options_;
   bool walks_;
-  std::unique_ptr<Noise> idle_;
-  Noise::Checkpoint next_{};
-  std::optional<Noise::Checkpoint> under_way_;  // where the latest call began, until it ends
+  std::unique_ptr<Workspace> idle_;
+  NoiseStream next_;
+  std::optional<NoiseStream> under_way_;  // where the latest call began, until it ends
 };
+
+using Weights = const std::optional<Array<double>>&;
+
+void draw(SharedNoise& self, const py::array& states, Weights weights, py::array& out) {
+  const States view = view_of(states);
+  const double* given = values_of("weights", weights, product(view.count));
+  const Output rows = output_to(self.domain(), out, product(view.count));
+  self.next_call([&](Workspace& work, std::uint64_t key) { work.draw(key, view, given, rows); });
+}
+
+std::pair<std::uint64_t, Array<Index>> deal(SharedNoise& self, const py::array& states,
+                                            Weights weights, std::size_t axes) {
+  const States view = view_of(states);
+  const double* given = values_of("weights", weights, product(view.count));
+  Array<Index> positions(states.shape(0));
+  Index* dealt = positions.mutable_data();
+  return {self.next_call([&](Workspace& work, std::uint64_t key) {
+            work.deal(key, view, given, axes, dealt);
+          }),
+          positions};
+}
+
+void write_points(SharedNoise& self, std::uint64_t key, const Array<Index>& dealt, py::array& out) {
+  const std::span positions = positions_in(dealt);
+  const Output rows = output_to(self.domain(), out, product(positions.size()));
+  self.work([&](Workspace& work) { work.write(key, positions, rows); });
+}
+
+void write_axes(SharedNoise& self, std::uint64_t key, const Array<Index>& dealt,
+                std::size_t first_axis, std::size_t width, int law, py::array& out) {
+  static_cast<void>(normal_table());  // made under the GIL, so that no fork finds it half made
+  const std::span positions = positions_in(dealt);
+  require_between("the values that a particle draws at once", width, 0, kMaxDimension);
+  require(precision_of(out) == Precision::f64, "out must be of float64");
+  auto* values = static_cast<double*>(room_in(out, product(positions.size(), width)));
+  self.work([&](Workspace& work) {
+    work.write(key, positions, first_axis, width, static_cast<BaseLaw>(law), values);
+  });
+}
+
+// With a key, it repeats the call that had it, and leaves the stream alone.
+std::pair<std::uint64_t, Array<std::int64_t>> resample(SharedNoise& self, const py::array& states,
+                                                       const Array<double>& weights, std::size_t n,
+                                                       std::optional<std::uint64_t> repeated) {
+  const States view = view_of(states);
+  require_between("n", n, 0, kMaxRows);
+  Array<std::int64_t> kept(static_cast<py::ssize_t>(n));
+  const std::span indices(kept.mutable_data(), n);
+  const double* given = values_of("weights", weights, product(view.count));
+  const auto use = [&](Workspace& work, std::uint64_t key) {
+    work.resample(key, view, given, indices);
+  };
+  if (!repeated) return {self.next_call(use), kept};
+  self.work([&](Workspace& work) { use(work, *repeated); });
+  return {*repeated, kept};
+}
 
 }  // namespace
 
 void bind_population(py::module_& module) {
   py::class_<SharedNoise>(module, "Noise")
       .def(py::init<const Domain&, const PyOptions&, bool>())
-      .def("draw",
-           [](SharedNoise& self, const py::array& states,
-              const std::optional<Array<double>>& weights, py::array& out) {
-             const States view = view_of(states);
-             const double* given = values_of("weights", weights, product(view.count));
-             const bool is_float = precision_of(out) == Precision::f32;
-             void* rows = room_in(out, product(view.count, self.domain().width()));
-             self.next_call([&](Noise& noise) {
-               is_float ? noise.draw(view, static_cast<float*>(rows), given)
-                        : noise.draw(view, static_cast<double*>(rows), given);
-             });
-           })
-      .def("resample",
-           [](SharedNoise& self, const py::array& states, const Array<double>& weights,
-              std::size_t n) {
-             const States view = view_of(states);
-             Array<std::int64_t> kept(static_cast<py::ssize_t>(n));
-             std::int64_t* indices = kept.mutable_data();
-             const double* given = values_of("weights", weights, product(view.count));
-             self.next_call([&](Noise& noise) { noise.resample(view, given, n, indices); });
-             return kept;
-           })
+      .def("draw", &draw)
+      .def("deal", &deal)
+      .def("write_points", &write_points)
+      .def("write_axes", &write_axes)
+      .def("resample", &resample)
       .def("save", &SharedNoise::save)
       .def("restore", &SharedNoise::restore);
 }

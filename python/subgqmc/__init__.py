@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from .data import BalancedKFold, OnlineAssigner, StreamThinner, Thinned, split, thin
     from .domains import Box, BrownianMotion, Copula
     from .estimator import Estimate, expect, integrate, simulate
-    from .population import Noise
+    from .population import Noise, Step
     from .sampling import Engine, Partition, WalkReport, sample, transference
     from .walk import Colouring, self_balancing_walk
 else:
@@ -27,7 +27,7 @@ else:
             "data": "BalancedKFold OnlineAssigner StreamThinner Thinned split thin",
             "domains": "Box BrownianMotion Copula",
             "estimator": "Estimate expect integrate simulate",
-            "population": "Noise",
+            "population": "Noise Step",
             "sampling": "Engine Partition WalkReport sample transference",
             "walk": "Colouring self_balancing_walk",
         },
@@ -45,6 +45,7 @@ __all__ = [
     "Noise",
     "OnlineAssigner",
     "Partition",
+    "Step",
     "StreamThinner",
     "Thinned",
     "WalkReport",

@@ -84,10 +84,14 @@ def _hides_entries(value: Any) -> bool:
 
 def real_array(name: str, value: ArrayLike) -> Floats:
     """An aligned, C-contiguous float64 array, which may share memory with `value`."""
+    if type(value) is float or type(value) is np.float64:
+        return np.array(value)
     if type(value) is not np.ndarray and _hides_entries(value):
         raise ValueError(f"{name} must have no masked entries; fill them, or leave them out")
     try:
         array = np.asarray(value)
+        if array.dtype == np.float64 and array.flags.carray:
+            return array
         if array.dtype.kind not in "biufO":
             raise TypeError(f"got {array.dtype}")
         with np.errstate(over="ignore"):
@@ -98,6 +102,8 @@ def real_array(name: str, value: ArrayLike) -> Floats:
 
 def whole_array(name: str, value: ArrayLike) -> Ints:
     """As `real_array`, of int64. Floats are taken where they are whole."""
+    if type(value) is np.ndarray and value.dtype == np.int64 and value.flags.carray:
+        return value
     given = np.asarray(value) if not _hides_entries(value) else real_array(name, value)
     if given.dtype.kind not in "bi":
         numbers = real_array(name, given)

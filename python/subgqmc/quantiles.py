@@ -86,8 +86,10 @@ def _checked(
 
 def common_shape(arrays: dict[str, NDArray[Any]]) -> tuple[int, ...]:
     shapes = {array.shape for array in arrays.values()} - {()}
+    if len(shapes) < 2:
+        return shapes.pop() if shapes else ()
     try:
-        return shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
+        return np.broadcast_shapes(*shapes)
     except ValueError:
         given = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
         raise ValueError(f"the shapes must broadcast together, got {given}") from None

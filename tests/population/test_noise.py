@@ -170,8 +170,7 @@ def test_resampling_errors_cancel(rng):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda noise: noise.draw(np.zeros((2, 2, 2))), r"states must have shape \(n,\) or"),
-        (lambda noise: noise.draw(3.0), "states must have shape"),
+        (lambda noise: noise.draw(3.0), "states must have a row for each particle"),
         (lambda noise: noise.draw(["a"]), "states must be an array of real numbers"),
         (lambda noise: noise.draw([1, 2], weights=[1]), r"weights must have shape \(2,\)"),
         (lambda noise: noise.draw([1, 2], weights=[1, -1]), "weights must .* entry 1 is negative"),

@@ -27,28 +27,32 @@ namespace subgqmc {
 
 class MirroredNet {
  public:
-  // Past the end of Sobol's table, its axes are used again under other scrambles.
-  explicit MirroredNet(std::size_t d)
-      : sources_(SobolAxis::first(std::min(d, kSobolAxes))), shift_(d) {}
-
-  void randomise(std::size_t size, Stream rng) {
+  // Becomes `width` axes of the net of `size` points that `key` names. Each axis has a random
+  // stream of its own, so it is the same whichever others are asked for. Past the end of Sobol's
+  // table, its axes are used again under other scrambles.
+  void randomise(std::uint64_t key, std::size_t size, std::size_t first_axis, std::size_t width) {
+    const std::size_t reached = std::min(first_axis + width, kSobolAxes);
+    if (sources_.size() < reached) sources_ = SobolAxis::first(std::min(2 * reached, kSobolAxes));
     const auto digits = static_cast<std::size_t>(ceil_log2(size));
-    flips_.resize(digits * d());
-    for (std::size_t j = 0; j < d(); ++j) {
+    shift_.resize(width);
+    outermost_.resize(width);
+    flips_.resize(digits * width);
+    for (std::size_t j = 0; j < width; ++j) {
+      Stream rng = Stream(key).child(first_axis + j);
       DigitMap scramble{};
       draw_scramble(scramble, digits, rng);
       scramble[0] = ~std::uint64_t{0};
       const DigitMap columns =
-          composed(scramble, sources_[j % sources_.size()].directions(digits), digits);
-      for (std::size_t k = 0; k < digits; ++k) flips_[k * d() + j] = columns[k];
+          composed(scramble, sources_[(first_axis + j) % kSobolAxes].directions(digits), digits);
+      for (std::size_t k = 0; k < digits; ++k) flips_[k * width + j] = columns[k];
       shift_[j] = rng.bits();
+      outermost_[j] = rng.uniform();
     }
     points_.assign(shift_, flips_, size);
     // A quarter of the root of the cells, so that their moving together adds little to any
     // variance.
     cells_ = product(std::size_t{1} << digits);
     tail_cells_ = product(std::min((std::size_t{1} << digits / 2) / 4, kMostTailCells));
-    tails_ = rng;
   }
 
   std::size_t d() const { return shift_.size(); }
@@ -92,7 +96,7 @@ class MirroredNet {
 
   double placed_in_tail(double u, std::size_t axis) const {
     const double cell = std::floor(std::min(u, 1 - u) * cells_);
-    const double outermost = tails_.child(axis).uniform();
+    const double outermost = outermost_[axis];
     const double tail = (cell + (cell == 0 ? outermost : 1 - outermost)) / cells_;
     return strictly_inside(u < 0.5 ? tail : 1 - tail);
   }
@@ -101,7 +105,7 @@ class MirroredNet {
   std::vector<std::uint64_t> shift_, flips_;  // flips_[digit of the position][axis]
   NetPoints points_;
   double cells_ = 1, tail_cells_ = 0;  // on an axis, and in each of its tails
-  Stream tails_{0};
+  std::vector<double> outermost_;      // on each axis, the outermost point's place in its cell
 };
 
 }  // namespace subgqmc

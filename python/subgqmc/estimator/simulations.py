@@ -44,6 +44,9 @@ def simulate(
     mean to be unbiased at any size, which a particle filter's posterior mean is not: for that, give
     n and no tolerance.
 
+    Two calls with one seed do not share their noise once a parameter of the model differs. For a
+    difference or a derivative, have `run` return it, by `Noise.replay`.
+
     Parameters
     ----------
     run : callable
@@ -72,11 +75,10 @@ def simulate(
     --------
     The mean positive part of a Brownian motion at time 1, which is 0.3989:
 
-    >>> from scipy import stats
     >>> def run(n, rng):
-    ...     noise, x = sq.Noise(stats.norm(), rng=rng), np.zeros(n)
+    ...     noise, x = sq.Noise(rng=rng), np.zeros(n)
     ...     for step in range(16):
-    ...         x += noise.draw(x)[:, 0] / 4
+    ...         x += noise.at(x).normal(0, 1 / 4, n)
     ...     return np.maximum(x, 0)
     >>> round(sq.simulate(run, abs_tol=2e-4, rng=0).value, 3)
     0.399

@@ -76,5 +76,5 @@ class Populations(Source):
         if self._all_alike and stage.size * (stage.replicates - 1) >= _SURELY_NO_CHANCE:
             raise ValueError(
                 "run must take its randomness from the rng that it is given, as in "
-                "Noise(domain, rng=rng), but every population had the same values"
+                "Noise(rng=rng), but every population had the same values"
             )
