@@ -26,7 +26,9 @@ for name in static shared; do
   prefix=$SCRATCH/$name-install
   cmake --install "$SCRATCH/$name" --prefix "$prefix" >/dev/null
   build "$name-examples" examples/native -DCMAKE_PREFIX_PATH="$prefix" -DCMAKE_CXX_FLAGS=-O1
-  for example in claims particle_filter photons quadrature scenarios; do "$SCRATCH/$name-examples/$example"; done
+  for example in claims particle_filter photons quadrature scenarios tau_leaping; do
+    "$SCRATCH/$name-examples/$example"
+  done
 
   read -ra flags < <(PKG_CONFIG_PATH=$prefix/lib/pkgconfig pkg-config --cflags --libs subgqmc)
   cc -std=c99 -Wall -Wextra -pedantic -Werror examples/native/quadrature.c "${flags[@]}" -lm -o "$SCRATCH/by-pkg-config"

@@ -2,11 +2,10 @@
 each earlier release, which come from the git history."""
 
 import doctest
-import importlib
+import importlib.util
 import os
 import pkgutil
 import re
-import runpy
 import shutil
 import subprocess
 import sys
@@ -88,23 +87,27 @@ def test_links_and_named_tests_exist(page):
 
 
 @pytest.mark.parametrize(
-    "script", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.name
+    "script", sorted((ROOT / "examples").glob("[!_]*.py")), ids=lambda path: path.name
 )
-def test_examples(script, capsys):
-    runpy.run_path(str(script), run_name="__main__")  # each checks its own result
-    assert capsys.readouterr().out
+def test_examples(script):
+    """Each checks its own result. Some start threads of their own, so each has a process."""
+    for extra in re.findall(r"^import (jax|numba)$", script.read_text("utf-8"), re.MULTILINE):
+        if importlib.util.find_spec(extra) is None:
+            pytest.skip(f"it needs {extra}")
+    words = [sys.executable, "-W", "error::UserWarning", script]
+    assert subprocess.run(words, check=True, stdout=subprocess.PIPE).stdout
 
 
 @pytest.mark.parametrize("release", RELEASES)
-def test_the_samples_and_examples_of_each_release_still_run(release, tmp_path, monkeypatch, capsys):
+def test_the_samples_and_examples_of_each_release_still_run(release, tmp_path, monkeypatch):
     git = ["git", "-C", ROOT, "archive", RELEASES[release], "README.md", "docs", "examples"]
     if not shutil.which("git") or (old := subprocess.run(git, capture_output=True)).returncode:
         pytest.skip("this copy has no git history")
     subprocess.run(["tar", "-x"], input=old.stdout, check=True)
-    scripts = sorted(tmp_path.glob("examples/*.py"))
+    scripts = sorted(tmp_path.glob("examples/[!_]*.py"))
     assert scripts
     for script in scripts:
-        test_examples(script, capsys)
+        test_examples(script)
     for page in pages_of(tmp_path):
         (tmp_path / page.stem).mkdir()
         monkeypatch.chdir(tmp_path / page.stem)
