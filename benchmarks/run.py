@@ -7,10 +7,11 @@ import estimates
 import laws
 import performance
 import simulations
+import steps
 import surrogates
 import tutorial
 
 if __name__ == "__main__":
-    timed = (performance, laws, simulations, error_against_time, surrogates, estimates, data)
+    timed = (performance, laws, simulations, steps, error_against_time, surrogates, estimates, data)
     for script in (*timed, accuracy, tutorial):
         script.main()
