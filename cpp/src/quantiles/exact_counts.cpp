@@ -42,9 +42,10 @@ bool reaches(const Law& law, double k, LogSplit wanted, double slack) {
   const bool is_lower = k + 1 <= law.mean;
   const double first = is_lower ? k : k + 1;
   double sum = 0;
-  for (double j = first, term = 1; term > kNegligibleMass * sum; j += is_lower ? -1 : 1) {
+  double term = 1;
+  for (int j = 0; term > kNegligibleMass * sum; ++j) {
     sum += term;
-    term *= is_lower ? law.down(j) : law.up(j);
+    term *= is_lower ? law.down(first - j) : law.up(first + j);
   }
   const double tail = law.log_mass(first) + portable_log(sum);
   return is_lower ? tail >= wanted.below - slack : tail <= wanted.above + slack;
@@ -99,9 +100,11 @@ std::int64_t exact_hypergeometric(double u, std::int64_t good, std::int64_t bad,
   const auto sum_from_mode = [&](const auto& ratio, double side, double enough) {
     double k = mode;
     double sum = 0;
-    for (double mass = ratio(k); sum < enough && mass > kNegligibleMass; mass *= ratio(k)) {
+    double mass = ratio(k);
+    while (sum < enough && mass > kNegligibleMass) {
       sum += mass;
       k += side;
+      mass *= ratio(k);
     }
     return std::pair(k, sum);
   };

@@ -17,7 +17,11 @@ constexpr int kMostTerms = 2000;
 // Legendre's continued fraction, for x from there on.
 double lower_ratio(double a, double x) {
   double sum = 0;
-  for (double term = 1; term > 0x1p-56 * sum; term *= x / (a += 1)) sum += term;
+  double term = 1;
+  for (int k = 1; term > 0x1p-56 * sum; ++k) {
+    sum += term;
+    term *= x / (a + k);
+  }
   return sum;
 }
 

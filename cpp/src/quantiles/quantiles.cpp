@@ -39,9 +39,10 @@ bool holds_anywhere(std::size_t count, const Test& test) {
 template <class T, class Rule>
 void Inversion::check(const char* name, const char* rule, PerRow<T> values,
                       const Rule& obeys) const {
-  if (values.values == nullptr && count_ > 0)
-    throw std::invalid_argument(std::string(name) + " must not be null");
   const std::size_t count = values.step == 0 ? 1 : count_;
+  if (count == 0) return;
+  if (values.values == nullptr)
+    throw std::invalid_argument(std::string(name) + " must not be null");
   if (!holds_anywhere(count, [&](std::size_t i) { return !obeys(values.values[i]); })) return;
   const T* wrong = std::find_if_not(values.values, values.values + count, obeys);
   std::ostringstream message;
