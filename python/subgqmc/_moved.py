@@ -15,10 +15,10 @@ MOVED = {
     "cli.table": "files.table",
     "cli.text_table": "files.text_table",
     "estimator.control": "estimator.controls.row_kernel",
-    "estimator.intervals": "estimator.verdict.interval",
-    "estimator.point_sources": "estimator.sources.cube_sets",
-    "estimator.row_sources": "estimator.sources.samplers",
-    "estimator.stopping": "estimator.loop",
+    "estimator.intervals": "estimator.inference.interval",
+    "estimator.point_sources": "estimator.designs.cube_sets",
+    "estimator.row_sources": "estimator.designs.samplers",
+    "estimator.stopping": "estimator.study",
     "estimator.tally": "estimator.first_format",
 }
 

@@ -8,9 +8,9 @@ from scipy import stats
 from scipy.stats.sampling import FastGeneratorInversion
 
 import subgqmc as sq
-from subgqmc.estimator.batch import Correction
-from subgqmc.estimator.verdict.interval import interval_of
-from subgqmc.estimator.verdict.tally import Tally
+from subgqmc.estimator.inference.interval import interval_of
+from subgqmc.estimator.inference.tally import Tally
+from subgqmc.estimator.stages import Correction
 
 SMALL = {"n": 32, "replicates": 4, "draws": 16}
 
@@ -98,7 +98,7 @@ def test_tolerance_resume_executor_and_progress():
 
 
 def test_a_pool_is_never_held_whole(monkeypatch):
-    monkeypatch.setattr("subgqmc.estimator.sources.samplers._CHUNK_VALUES", 10_000)
+    monkeypatch.setattr("subgqmc.estimator.designs.samplers._CHUNK_VALUES", 10_000)
     sq.expect(np.sin, stats.uniform(), n=4, draws=4)  # so that imports do not count
     tracemalloc.start()
     found = sq.expect(np.sin, stats.uniform(), n=4, replicates=2, draws=2**16, rng=0)

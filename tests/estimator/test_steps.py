@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import subgqmc as sq
-from subgqmc.estimator.sources.nudge import EndNudge, Nudge
+from subgqmc.estimator.designs.nudge import EndNudge, Nudge
 
 FAMILIES = {
     "slope": lambda t: (lambda x: 2 * x[:, 0] + (x[:, 1] > t), 2, 2 - t),

@@ -8,7 +8,6 @@ from scipy import special, stats
 
 import subgqmc as sq
 from subgqmc.domains import Mapping, as_domain
-from subgqmc.estimator.batch import Stage
 from subgqmc.estimator.controls.control import Training
 from subgqmc.estimator.controls.fits import scores
 from subgqmc.estimator.controls.fits.axes import axes_of_domain
@@ -16,6 +15,7 @@ from subgqmc.estimator.controls.fits.fit import Fit
 from subgqmc.estimator.controls.fits.gaussian_process import GaussianProcess
 from subgqmc.estimator.controls.fits.polynomial import LogPolynomial, Polynomial
 from subgqmc.estimator.controls.surrogate import Surrogate
+from subgqmc.estimator.stages import Stage
 
 MIDPOINTS = (np.arange(2**18) + 0.5) / 2**18
 

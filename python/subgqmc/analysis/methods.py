@@ -17,7 +17,7 @@ from .._arguments import (
     require_memory,
 )
 from ..domains import tent
-from ..estimator.sources.cube_sets import engine_set
+from ..estimator.designs.cube_sets import engine_set
 from ..sampling import sample
 
 POOLS = {

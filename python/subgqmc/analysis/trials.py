@@ -14,8 +14,8 @@ from .._arguments import AccuracyWarning
 from ..data import tables
 from ..domains import Domain, Mapping, as_domain
 from ..estimator import expect, integrate
+from ..estimator.designs.samplers import Draw, Sampler, as_draw
 from ..estimator.evaluation import Function, scalar_values
-from ..estimator.sources.samplers import Draw, Sampler, as_draw
 from .methods import METHODS, SURROGATE, available_methods, point_sets
 
 

@@ -14,8 +14,8 @@ from .controls.fits.axes import MOST_AXES, Axis
 from .controls.fits.fit import Setting
 from .controls.fits.scores import SampleScore
 from .controls.surrogate import fits_of
+from .inference.columns import Columns
 from .kept import Kept
-from .verdict.columns import Columns
 
 _DEPENDENT = 0.5  # a correlation between coordinates, past which their components serve better
 _LEAST_VARIANCE = 1e-12  # of a component, over that of the first

@@ -10,8 +10,8 @@ import numpy as np
 
 from .._lazy import cached_property
 from .first_format import Run, as_record
-from .record import Record
-from .verdict.outcome import control_gain_of
+from .inference.outcome import control_gain_of
+from .state import Record
 
 __all__ = ["Estimate", "Run"]  # the pickles of release 0.2.0 look for Run here
 

@@ -18,15 +18,15 @@ from .controls.control import Control
 from .controls.cross_fit import CrossFit
 from .controls.row_kernel import RowKernel
 from .controls.user_functions import UserFunctions, user_functions
+from .designs.design import Source
+from .designs.drawn_rows import DrawnRows
+from .designs.samplers import Sampler, as_draw
+from .designs.table_rows import TableRows
 from .estimate import Estimate
 from .evaluation import Evaluator, Function
 from .goal import Goal
-from .loop import Loop, announced, starting_record
-from .sources.drawn_rows import DrawnRows
-from .sources.samplers import Sampler, as_draw
-from .sources.source import Source
-from .sources.table_rows import TableRows
-from .verdict.outcome import Outcome
+from .inference.outcome import Outcome
+from .study import Loop, announced, starting_record
 
 _USUAL_SIZE, _USUAL_REPLICATES, _USUAL_DRAWS = 256, 8, 256
 

@@ -7,11 +7,11 @@ from __future__ import annotations
 
 from types import SimpleNamespace
 
-from .record import Record
-from .sources.point_sets import PointRule
-from .verdict import tally
-from .verdict.columns import Columns
-from .verdict.summary import Summary
+from .designs.point_sets import PointRule
+from .inference import tally
+from .inference.columns import Columns
+from .inference.summary import Summary
+from .state import Record
 
 
 class Run(SimpleNamespace):

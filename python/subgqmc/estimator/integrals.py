@@ -17,15 +17,15 @@ from ..sampling.pools import POOL_OPTIONS
 from .controls.control import Control
 from .controls.cross_fit import CrossFit
 from .controls.user_functions import UserFunctions, user_functions
+from .designs.costly_sets import CostlySets, replicates_for, whole_blocks
+from .designs.cube_sets import check_points
+from .designs.point_sets import PointSets
 from .estimate import Estimate
 from .evaluation import Evaluator, Function
 from .goal import Goal
 from .kept import Kept
-from .loop import Loop, announced, starting_record
-from .record import Record
-from .sources.costly_sets import CostlySets, replicates_for, whole_blocks
-from .sources.cube_sets import check_points
-from .sources.point_sets import PointSets
+from .state import Record
+from .study import Loop, announced, starting_record
 
 _USUAL_DRAWS = 32
 _USUAL_BUDGET, _COSTLY_REPLICATES, _COSTLY_FIRST_SIZE = 1024, 8, 32  # with a surrogate

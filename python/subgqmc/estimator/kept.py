@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arguments import Floats
-from .batch import MOST_TRAINING, Batch
+from .stages import MOST_TRAINING, Batch
 
 
 @dataclass

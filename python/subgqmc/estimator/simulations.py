@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike
 
 from .._arguments import Seed, integer, refuse_unknown, thread_count
 from .._progress import Progress
+from .designs.populations import Populations, Simulation
 from .estimate import Estimate
 from .evaluation import Evaluator, check_callable, check_takes_two
 from .goal import Goal
-from .loop import Loop, announced, starting_record
-from .sources.populations import Populations, Simulation
+from .study import Loop, announced, starting_record
 
 _FINGERPRINT = "simulate"
 

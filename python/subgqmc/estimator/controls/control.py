@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._arguments import Floats
-from ..batch import MOST_TRAINING, Batch, PoolWatcher, Stage
+from ..stages import MOST_TRAINING, Batch, PoolWatcher, Stage
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from ..._arguments import Floats
 from ...data.columns import Column
-from ..batch import MOST_TRAINING, Batch, Correction, PoolWatcher, Stage
+from ..stages import MOST_TRAINING, Batch, Correction, PoolWatcher, Stage
 from .blend import blend, block_size, caution
 from .control import Control, Model, Training
 

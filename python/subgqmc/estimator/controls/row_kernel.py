@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from ..._arguments import Floats
 from ...data.columns import Column
 from ...data.selection import Selection
-from ..batch import Batch, Stage
+from ..stages import Batch, Stage
 from .control import Control, Model, PoolMeans, Training
 from .row_features import Features
 

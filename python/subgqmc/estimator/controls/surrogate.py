@@ -11,7 +11,7 @@ from ..._arguments import Floats
 from ..._powers import power_of_two_at_least
 from ...domains import Domain, Mapping
 from ...sampling import sample
-from ..batch import Batch, Stage
+from ..stages import Batch, Stage
 from .control import Control, Model, Training
 from .fits.axes import axes_of_domain
 from .fits.fit import Fit, Setting

@@ -13,8 +13,8 @@ from scipy.special import stdtrit
 
 from ..._arguments import Floats
 from ...data import tables
-from ..batch import Batch, Stage
 from ..evaluation import Evaluator, as_numbers
+from ..stages import Batch, Stage
 from .control import Control, Model, PoolMeans, Training
 
 _FORMS = "a function g, a pair (g, its mean), or a list of these"

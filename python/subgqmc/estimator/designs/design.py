@@ -8,8 +8,8 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from ..batch import Batch, PoolWatcher, Stage, Standing
 from ..evaluation import Evaluator, Results
+from ..stages import Batch, PoolWatcher, Stage, Standing
 
 
 @dataclass(frozen=True)

@@ -16,16 +16,16 @@ from typing import Any
 from .._arguments import AccuracyWarning, Seed, core_seed, integer
 from .._progress import Progress, reporting
 from ..data import tables
-from .batch import Batch, PoolWatcher, Stage
 from .controls.cross_fit import CrossFit
+from .designs.design import Growth, Source
 from .estimate import Estimate
 from .evaluation import Evaluator
 from .goal import Goal
+from .inference.outcome import Outcome, outcome_of, standing_of
+from .inference.tally import Tally
 from .kept import Kept
-from .record import Record
-from .sources.source import Growth, Source
-from .verdict.outcome import Outcome, outcome_of, standing_of
-from .verdict.tally import Tally
+from .stages import Batch, PoolWatcher, Stage
+from .state import Record
 
 _CHECKED_AHEAD = 2**15  # points of a stage that the user's controls are tried on before f is called
 _FITTING_SHARE = 0.25  # of a stage's progress

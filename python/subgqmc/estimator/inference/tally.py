@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._arguments import Floats
-from ..batch import Correction
+from ..stages import Correction
 from .columns import Columns, with_imaginary_parts
 from .summary import Summary
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from ..._powers import power_of_two_at_most
 from ...sampling.pools import SOBOL_AXES
-from ..batch import Standing
+from ..stages import Standing
+from .design import Growth
 from .point_sets import PointRule, PointSets, next_power_of_two
 from .sequences import OwnSequences
-from .source import Growth
 
 _LEAST_REPLICATES = 6  # Student's factor is 2.6 with six, and rises quickly below
 _STEPS_IN_A_DOUBLING = 4

@@ -11,9 +11,9 @@ import numpy as np
 from ...data import tables
 from ...data.columns import Column
 from ...data.stream import StreamThinner
-from ..batch import Batch, PoolWatcher, Stage
+from ..stages import Batch, PoolWatcher, Stage
+from .design import RowSource
 from .samplers import Sampler, columns_of, digest
-from .source import RowSource
 
 _BUFFERED_SETS = 8  # the least that a stream holds before it thins, in sizes of a set
 _COMPARED_ROWS = 4096

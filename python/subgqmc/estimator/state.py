@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from .designs.point_sets import PointRule
+from .inference.columns import Columns
+from .inference.summary import Summary
+from .inference.tally import Part, Tally
 from .kept import Kept
-from .sources.point_sets import PointRule
-from .verdict.columns import Columns
-from .verdict.summary import Summary
-from .verdict.tally import Part, Tally
 
 VERSION = 1  # of the plain form; release 0.2.0 had none, and `first_format` reads what it stored
 

@@ -12,11 +12,11 @@ from ..._arguments import Floats
 from ..._powers import is_power_of_two, power_of_two_at_least
 from ...domains import Domain, Mapping, tent
 from ...sampling.pools import SOBOL_AXES, WALK_OPTIONS, automatic
-from ..batch import Batch, PoolWatcher, Stage, Standing
+from ..stages import Batch, PoolWatcher, Stage, Standing
 from .cube_sets import independent_sets
+from .design import Growth, Source
 from .nudge import EndNudge, Nudge, nudge_error
 from .sequences import OwnSequences, Sequences
-from .source import Growth, Source
 
 _LARGEST_SET = 2**24  # values; past it, a pool that cannot extend gives more sets of that size
 _BATCH_VALUES = 2**20

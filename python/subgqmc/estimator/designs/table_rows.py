@@ -16,10 +16,10 @@ from ...data import tables
 from ...data.columns import Column, columns_by_narwhals
 from ...data.row_arguments import row_weights
 from ...data.selection import Selection
-from ..batch import Batch, PoolWatcher, Stage
+from ..stages import Batch, PoolWatcher, Stage
+from .design import RowSource
 from .samplers import columns_of, digest
 from .shells import Shells
-from .source import RowSource
 
 _PILOT_ROWS = 4096
 

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._arguments import Floats
-from ..batch import Standing
 from ..goal import Goal
+from ..stages import Standing
 from .interval import Interval, interval_of, standard_errors, student_factor
 from .tally import Tally
 

@@ -11,9 +11,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..batch import Batch, PoolWatcher, Stage, Standing
 from ..evaluation import Evaluator, Results, as_numbers, first_not_finite, in_order
-from .source import Growth, Source
+from ..stages import Batch, PoolWatcher, Stage, Standing
+from .design import Growth, Source
 
 Simulation: TypeAlias = Callable[[int, np.random.Generator], Any]
 
