@@ -65,3 +65,15 @@ def test_a_replay_needs_a_record_and_a_draw_a_domain():
 def test_a_record_that_cannot_fit_is_refused():
     with pytest.raises(MemoryError, match="record=True"):
         sq.Noise(record=True)._record.make_room(2**50)
+
+
+def test_a_step_with_fewer_draws_than_were_recorded_is_refused():
+    def run(noise, draws):
+        for _ in range(2):
+            step = noise.at(np.ones(4))
+            for _ in range(draws):
+                step.random(4)
+
+    run(noise := sq.Noise(record=True), 3)
+    with pytest.raises(ValueError, match="made 2 draws, where the record has 3"):
+        run(noise.replay(), 2)

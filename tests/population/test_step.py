@@ -49,7 +49,13 @@ LAWS = {
     "weibull": ((A,), stats.weibull_min(A)),
     "zipf": ((2 + 3 * P,), stats.zipf(2 + 3 * P)),
 }
-VECTORS = ["choice", "dirichlet", "multinomial", "multivariate_normal"]
+VECTORS = [
+    "choice",
+    "dirichlet",
+    "multinomial",
+    "multivariate_hypergeometric",
+    "multivariate_normal",
+]
 
 
 def step_of(n=N, seed=0):
@@ -67,7 +73,7 @@ def test_each_law_is_scipys_with_numpys_type(name, rng):
 
 
 def test_it_has_every_law_of_numpys_under_the_same_arguments(rng):
-    others = {"bit_generator", "bytes", "multivariate_hypergeometric", "spawn"}
+    others = {"bit_generator", "bytes", "spawn"}
     others |= {"permutation", "permuted", "shuffle"}
     assert {name for name in dir(rng) if name[0] != "_"} - others == {*LAWS, *VECTORS}
     step = step_of()
@@ -120,6 +126,10 @@ def test_vectors_have_their_moments():
     spread = np.diag(p) - np.outer(p, p)
     assert np.cov(step.multinomial(10, p, N).T) == pytest.approx(10 * spread, abs=0.05)
     assert np.array_equal(step.multinomial(K, np.c_[P, 1 - P]).sum(axis=1), K)
+    urn = stats.multivariate_hypergeom([5, 0, 2, 3], 4)
+    assert np.cov(step.multivariate_hypergeometric(urn.m, 4, N).T) == pytest.approx(
+        urn.cov(), abs=0.02
+    )
     for total in (1e-4, 3):
         shares = step.dirichlet(total * p, N)
         assert np.cov(shares.T) == pytest.approx(spread / (total + 1), abs=0.005)

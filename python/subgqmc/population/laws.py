@@ -137,7 +137,8 @@ def standard_cauchy(draw: Draw) -> Floats:
 
 
 def standard_t(draw: Draw, df: Positive) -> Floats:
-    return draw.normal() * np.exp((np.log(df / 2) - draw.log_gamma(df / 2)) / 2)
+    with np.errstate(over="ignore"):
+        return draw.normal() * np.exp((np.log(df / 2) - draw.log_gamma(df / 2)) / 2)
 
 
 def triangular(draw: Draw, left: Real, mode: Real, right: Real) -> Floats:

@@ -90,6 +90,7 @@ class Noise:
         self._record = Record() if record else None
         self._replay: Replay | None = None
         self._axes = _FIRST_AXES  # that the last step drew
+        self._draws = 0  # since the last call
         self._start(rng)
 
     def _start(self, rng: Seed) -> None:
@@ -99,7 +100,7 @@ class Noise:
         self._core = _core.Noise(self._mapping.core, self._options, self._walk)
 
     def __getstate__(self) -> dict[str, Any]:
-        kept = ("dtype", "_walk", "_workers", "_axes", "_record", "_replay")
+        kept = ("dtype", "_walk", "_workers", "_axes", "_draws", "_record", "_replay")
         state = {name: vars(self)[name] for name in kept}
         return {**state, "_domain": for_pickle(self._domain), "checkpoint": self._core.save()}
 
@@ -110,6 +111,7 @@ class Noise:
             copy.copy(state.get("_replay")),
         )
         self._domain, self._axes = restored(state["_domain"]), state.get("_axes", _FIRST_AXES)
+        self._draws = state.get("_draws", 0)
         self._start(rng=0)
         self._core.restore(state["checkpoint"])
 
@@ -153,10 +155,13 @@ class Noise:
     def replay(self) -> Noise:
         """A Noise that gives each row the uniforms that it had in this one, whatever its state.
 
-        These are common random numbers: the difference of two runs is as smooth in a parameter as
-        the model is. Each particle's law is still exact. The balance fades as the states move away
-        from the recorded ones. Call it anew for each run. It needs ``record=True``, and refuses
-        other calls or shapes than were recorded.
+        These are common random numbers. Each particle's law is still exact, and the balance fades
+        as the states move away from the recorded ones. Call it anew for each run. It needs
+        ``record=True``, and refuses other calls or shapes than were recorded.
+
+        A draw moves smoothly with its parameters, unless it is a count or hides one, as `wald`
+        does, and `noncentral_chisquare` and `noncentral_f` with at most one degree of freedom.
+        Those jump, so that a tiny change gives a wrong derivative: take one of a percent or so.
 
         Examples
         --------
@@ -176,12 +181,12 @@ class Noise:
         if not source.calls:
             raise ValueError("replay needs a recorded run, but this Noise has made no call yet")
         again = object.__new__(type(self))
-        vars(again).update(vars(self), _record=None, _replay=Replay(list(source.calls)))
+        vars(again).update(vars(self), _draws=0, _record=None, _replay=Replay(list(source.calls)))
         return again
 
     def _dealt(self, method: str, rows: NDArray[Any], weights: Floats | None, axes: int) -> Call:
         if self._replay is not None:
-            return self._replay.upcoming(method, len(rows))
+            return self._replay.upcoming(method, len(rows), self._draws)
         if self._record is not None:
             self._record.make_room(len(rows))
         return Call(method, len(rows), *self._core.deal(rows, weights, axes))
@@ -190,7 +195,9 @@ class Noise:
         if self._replay is not None:
             self._replay.done += 1
         elif self._record is not None:
+            call.earlier_draws = self._draws
             self._record.keep(call)
+        self._draws = 0
 
     def draw(
         self, states: ArrayLike, *, weights: ArrayLike | None = None, out: Points | None = None
@@ -254,7 +261,9 @@ class Noise:
         rows = as_states(states)
         n = len(rows) if n is None else integer("n", n, low=0)
         require_memory(8 * n, f"resampling with n = {n}")
-        key = None if self._replay is None else self._replay.upcoming("resample", len(rows)).key
+        key = None
+        if self._replay is not None:
+            key = self._replay.upcoming("resample", len(rows), self._draws).key
         key, kept = self._core.resample(rows, as_weights(weights, len(rows)), n, key)
         self._count(Call("resample", len(rows), key, np.empty(0, np.uint32)))
         return kept

@@ -12,6 +12,7 @@ from .._arguments import require_memory
 _CALL_BYTES = 500  # beside the positions
 _CHECKED_BYTES = 2**26  # the free memory is asked for at least this much at a time
 _SAME_CALLS = "a replay must make the recorded calls, with the same shapes"
+_FIXED_DRAWS = "make a fixed number of draws in each step, and mask those that are not needed"
 
 
 @dataclass
@@ -23,6 +24,7 @@ class Call:
     key: int
     positions: NDArray[np.uint32]
     draws: list[tuple[tuple[int, ...], int]] = field(default_factory=list)  # shape, axes used
+    earlier_draws: int = 0  # from any step, since the call before
 
 
 class Record:
@@ -58,7 +60,7 @@ class Replay:
     def __init__(self, calls: list[Call]) -> None:
         self.calls, self.done = calls, 0
 
-    def upcoming(self, method: str, particles: int) -> Call:
+    def upcoming(self, method: str, particles: int, earlier_draws: int) -> Call:
         """The recorded call that this one must equal."""
         asked = f"{_SAME_CALLS}, but call {self.done} is {method} on {particles} particles"
         if self.done == len(self.calls):
@@ -69,19 +71,24 @@ class Replay:
         call = self.calls[self.done]
         if (call.method, call.particles) != (method, particles):
             raise ValueError(f"{asked}, where the record has {call.method} on {call.particles}")
+        if call.earlier_draws != earlier_draws:
+            raise ValueError(
+                f"{_SAME_CALLS}, but the last step made {earlier_draws} draws, where the record "
+                f"has {call.earlier_draws}; {_FIXED_DRAWS}"
+            )
         return call
 
 
 def require_recorded(call: Call, index: int, shape: tuple[int, ...], axes: int) -> None:
     """That a replayed step's draw is like the recorded one."""
     if index >= len(call.draws):
-        found = f"only {len(call.draws)} draws"
+        found = f"only {len(call.draws)} draws; {_FIXED_DRAWS}"
     elif call.draws[index] != (shape, axes):
         recorded = call.draws[index][0]
         found = f"the shape {recorded}" if recorded != shape else "another law"
     else:
         return
     raise ValueError(
-        f"{_SAME_CALLS}, but draw {index} of this step has the shape {shape}, where the record has "
-        f"{found}"
+        f"{_SAME_CALLS}, but draw {index + 1} of this step has the shape {shape}, where the "
+        f"record has {found}"
     )

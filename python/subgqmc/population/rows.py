@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _core
 from .._arguments import Floats, Ints, one_of
 from .draw import Draw
 from .parameters import require
@@ -68,6 +69,20 @@ def multinomial(draw: Draw, n: Ints, pvals: Floats) -> Ints:
         counts.append(draw.binomial(n, chance))
         n = n - counts[-1]
     return np.stack([*counts, np.broadcast_to(n, draw.shape)], axis=-1)
+
+
+def multivariate_hypergeometric(draw: Draw, colors: Ints, nsample: Ints) -> Ints:
+    rest, counts = colors.sum(-1), []
+    require("colors", "at least 0", colors, colors >= 0)
+    require("the sum of colors", "below 1e9", rest, rest < 10**9)
+    require(
+        "nsample", "between 0 and the sum of colors", nsample, (nsample >= 0) & (nsample <= rest)
+    )
+    for own in np.moveaxis(colors, -1, 0)[:-1]:
+        rest = rest - own
+        counts.append(draw.inverse(_core.hypergeometric, own, rest, nsample))
+        nsample = nsample - counts[-1]
+    return np.stack([*counts, np.broadcast_to(nsample, draw.shape)], axis=-1)
 
 
 def categories(draw: Draw, p: Floats) -> Ints:

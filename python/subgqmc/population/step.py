@@ -29,11 +29,10 @@ _ORDINARY = "use an ordinary generator, such as numpy.random.default_rng"
 class Step:
     """The draws of one step of a population, as `Noise.at` returns them.
 
-    It has the methods of `numpy.random.Generator` for every law of one variable, and
-    `multivariate_normal`, `dirichlet`, `multinomial` and `choice`, with the same arguments,
-    broadcasting and types. **The first axis of every draw must be the particles**, whether it comes
-    from `size` or from a parameter. For anything else, such as a shuffle or a number that all the
-    particles share, use an ordinary generator.
+    It has the methods of `numpy.random.Generator` for every law of one variable or of a vector,
+    and `choice`, with the same arguments, broadcasting and types. **The first axis of every draw
+    must be the particles**, whether it comes from `size` or from a parameter. For anything else,
+    such as a shuffle or a number that all the particles share, use an ordinary generator.
 
     A particle's draws are exactly independent of one another and of all earlier steps. They are not
     independent of *other* particles' draws in this step. So call `Noise.at` anew before a draw
@@ -50,7 +49,7 @@ class Step:
         return f"Step(particles={self._call.particles}, draws={self._draws})"
 
     def __getattr__(self, name: str) -> Callable[..., Array]:
-        why = f", which is no draw for each particle; {_ORDINARY}"
+        why = f"; for that, {_ORDINARY}"
         raise AttributeError(
             f"a Step has no {name}{why if hasattr(np.random.Generator, name) else ''}"
         )
@@ -88,6 +87,7 @@ class Step:
         else:
             self._call.draws.append((values.shape, draw.axis))
         self._draws, self._axes, noise._axes = self._draws + 1, draw.axis, draw.axis
+        noise._draws += 1
         return values
 
     def _floats(
@@ -189,7 +189,7 @@ class Step:
         if count < 1:
             raise ValueError(f"a must be a positive number, or have something to choose, got {a!r}")
         if items.ndim and axis % items.ndim:
-            raise ValueError("axis must be 0, so that the particles come first in the result")
+            raise ValueError("axis must be 0; to choose within each row, draw indices by integers")
         if p is None:
             ends = np.array(0), np.array(count)
             chosen = self._draw("choice", size, {}, rows.integers, *ends, np.int64, False)
@@ -238,6 +238,21 @@ class Step:
         trials, chances = whole_array("n", n), _vectors("pvals", pvals)
         leading = {"n": trials, "pvals' rows": chances[..., 0]}
         return self._draw("multinomial", size, leading, rows.multinomial, trials, chances)
+
+    def multivariate_hypergeometric(
+        self, colors: ArrayLike, nsample: ArrayLike, size: Size = None, method: str = "marginals"
+    ) -> Ints:
+        """As `numpy.random.Generator.multivariate_hypergeometric`, or with rows of parameters."""
+        one_of("method", method, ("marginals", "count"))
+        urns, drawn = (
+            whole_array("colors", _vectors("colors", colors)),
+            whole_array("nsample", nsample),
+        )
+        leading, law = (
+            {"colors' rows": urns[..., 0], "nsample": drawn},
+            rows.multivariate_hypergeometric,
+        )
+        return self._draw("multivariate_hypergeometric", size, leading, law, urns, drawn)
 
 
 def _as_shape(size: Any) -> tuple[int, ...]:
