@@ -46,6 +46,8 @@ class Job {
 
  private:
   struct Call {
+    explicit Call(const std::function<bool(double)>& progress) : callback(progress) {}
+
     const std::function<bool(double)>& callback;
     std::thread::id caller = std::this_thread::get_id();
     std::chrono::steady_clock::time_point next_callback = std::chrono::steady_clock::now();
@@ -54,9 +56,9 @@ class Job {
     std::atomic<std::uint64_t> steps = 0;
     std::atomic<std::uint64_t> clipped = 0;
 
-    std::mutex mutex{};
-    std::condition_variable news{};  // a helper has finished, or has an errand
-    std::vector<std::packaged_task<void()>> errands{};
+    std::mutex mutex;
+    std::condition_variable news;  // a helper has finished, or has an errand
+    std::vector<std::packaged_task<void()>> errands;
     std::atomic<bool> has_errands = false;
   };
 

@@ -11,14 +11,18 @@
 namespace subgqmc {
 
 template <class Real>
-struct BitsOf {
+struct Unsigned {
   typedef std::uint64_t Type __attribute__((vector_size(sizeof(Real))));  // NOLINT(*-use-using)
 };
 
 template <>
-struct BitsOf<double> {
+struct Unsigned<double> {
   using Type = std::uint64_t;
 };
+
+// Clang before 16 needs the `typename`.
+template <class Real>
+using BitsOf = typename Unsigned<Real>::Type;  // NOLINT(readability-redundant-typename)
 
 inline constexpr double kLogRootTwoPi = 0.91893853320467274;
 
@@ -44,7 +48,7 @@ template <class Real>
 // For a positive, normal x.
 template <class Real>
 [[gnu::always_inline]] inline Real portable_log(Real x) {
-  using Bits = typename BitsOf<Real>::Type;
+  using Bits = BitsOf<Real>;
   // x = 2^exponent m, with m between the roots of 1/2 and 2.
   const auto bits = __builtin_bit_cast(Bits, x);
   const Bits biased = (bits + (0x3ff0000000000000 - 0x3fe6a09e667f3bcd)) >> 52;
@@ -63,7 +67,7 @@ template <class Real>
 
 template <class Real>
 [[gnu::always_inline]] inline Real portable_exp(Real x) {
-  using Bits = typename BitsOf<Real>::Type;
+  using Bits = BitsOf<Real>;
   constexpr double kFarthest = 800;
   constexpr double kRounder = 0x1.8p52 + 2046;
   constexpr double kTerms[]{1.0 / 2,       1.0 / 6,        1.0 / 24,        1.0 / 120,
