@@ -81,6 +81,11 @@ def test_results_of_the_third_release_go_on():
     assert old["partition"][:999].mean(axis=(0, 1)) == pytest.approx([1, 2.5], abs=0.05)
 
 
+def test_a_surrogate_of_the_third_release_predicts_as_it_did():
+    surrogate, prediction = stored("0.3.0-surrogate")
+    assert surrogate([[0.5, 0.5]]) == pytest.approx(prediction)
+
+
 @pytest.mark.parametrize(
     "path",
     [
@@ -118,7 +123,7 @@ def test_released_paths(path):
 def test_estimates_of_the_second_release_resume_on_any_domain(domain, fingerprint):
     """These are the fingerprints that release 0.2.0 stored for the domains."""
     old = stored("0.2.0-results")["integral"]
-    old._record.fingerprint = fingerprint
+    vars(old._state)["fingerprint"] = fingerprint
     resumed = sq.integrate(lambda x: np.tanh(x[:, 0]), domain, n=old.evaluations, resume=old)
     assert resumed.evaluations > old.evaluations
     with pytest.raises(ValueError, match="on the same domain"):

@@ -1,20 +1,16 @@
 """Quasi-Monte Carlo by subgaussian transference (Bansal and Jiang, arXiv:2408.06475)."""
 
-import sys
 from typing import TYPE_CHECKING
 
 from ._lazy import on_use
-from ._moved import OldPaths
-
-sys.meta_path.append(OldPaths())
 
 if TYPE_CHECKING:
     from . import analysis, discrepancy, integrands, plot, quantiles, variation
     from ._arguments import AccuracyWarning, core_seed
     from ._core import __version__, instruction_set
     from .data import BalancedKFold, OnlineAssigner, StreamThinner, Thinned, split, thin
-    from .domains import Box, BrownianMotion, Copula
-    from .estimator import Estimate, expect, integrate, simulate
+    from .domains import Box, BrownianMotion, Copula, Domain
+    from .estimator import Batch, Estimate, Study, expect, integrate, simulate
     from .population import Noise, Step
     from .sampling import Engine, Partition, WalkReport, sample, transference
     from .walk import Colouring, self_balancing_walk
@@ -25,8 +21,8 @@ else:
             "_arguments": "AccuracyWarning core_seed",
             "_core": "__version__ instruction_set",
             "data": "BalancedKFold OnlineAssigner StreamThinner Thinned split thin",
-            "domains": "Box BrownianMotion Copula",
-            "estimator": "Estimate expect integrate simulate",
+            "domains": "Box BrownianMotion Copula Domain",
+            "estimator": "Batch Estimate Study expect integrate simulate",
             "population": "Noise Step",
             "sampling": "Engine Partition WalkReport sample transference",
             "walk": "Colouring self_balancing_walk",
@@ -36,10 +32,12 @@ else:
 __all__ = [
     "AccuracyWarning",
     "BalancedKFold",
+    "Batch",
     "Box",
     "BrownianMotion",
     "Colouring",
     "Copula",
+    "Domain",
     "Engine",
     "Estimate",
     "Noise",
@@ -47,6 +45,7 @@ __all__ = [
     "Partition",
     "Step",
     "StreamThinner",
+    "Study",
     "Thinned",
     "WalkReport",
     "__version__",

@@ -111,8 +111,8 @@ def test_a_pool_is_never_held_whole(monkeypatch):
 @pytest.mark.parametrize(
     ("source", "options", "message"),
     [
-        (lambda size, rng: rng.random((size - 1, 3)), {}, "source must return the 512 rows"),
-        (lambda size, rng: rng.random((3, size)), {}, "source must return the 512 rows"),
+        (lambda size, rng: rng.random((size - 1, 3)), {}, "source must return the 64 rows"),
+        (lambda size, rng: rng.random((3, size)), {}, "source must return the 64 rows"),
         (lambda size, rng: 0.5, {}, "source must have one or two dimensions"),
         (
             lambda size, rng: np.full((size, 3), np.nan),
@@ -163,11 +163,9 @@ def test_anything_with_rvs_is_a_source():
 
 def test_a_corrected_mean_may_leave_the_range_of_f():
     """Kept within it, the estimate of a small probability would be biased upward."""
-    tally = Tally.empty(2, (), size=2, weight=1)
-    tally.add(0, np.array([0.0, 0.0]))
-    tally.add(1, np.array([0.0, 1.0]))
-    tally.settle()
-    tally.correct(Correction(np.array([[-0.25], [0.0]]), np.zeros(1), np.ones(1)))
+    tally = Tally.empty(2, ()).opened(0, 2, weight=1)
+    tally = tally.added([(0, np.array([0.0, 0.0])), (1, np.array([0.0, 1.0]))])
+    tally = tally.corrected(Correction(np.array([[-0.25], [0.0]]), np.zeros(1), np.ones(1)))
     assert interval_of(tally, 0.95).value.tolist() == [0.125]
 
 

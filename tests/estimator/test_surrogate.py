@@ -11,7 +11,6 @@ from subgqmc.domains import Mapping, as_domain
 from subgqmc.estimator.controls.control import Training
 from subgqmc.estimator.controls.fits import scores
 from subgqmc.estimator.controls.fits.axes import axes_of_domain
-from subgqmc.estimator.controls.fits.fit import Fit
 from subgqmc.estimator.controls.fits.gaussian_process import GaussianProcess
 from subgqmc.estimator.controls.fits.polynomial import LogPolynomial, Polynomial
 from subgqmc.estimator.controls.surrogate import Surrogate
@@ -59,8 +58,8 @@ def test_the_standard_polynomials_are_legendres_and_hermites():
 def test_a_fit_knows_its_own_mean_however_poor_it_is(kind):
     """This is what keeps the estimate unbiased."""
     region = as_domain([stats.norm(), stats.norm(), stats.triang(0.3)])
-    control, cube = Surrogate(region, [kind]), sq.sample(384, 3, rng=0)
-    control.start(Stage(0, 1, 8, 0, 256))
+    control, cube = Surrogate(region, [kind.attempt]), sq.sample(384, 3, rng=0)
+    control.start(Stage(0, 8, 1, 0, 256))
     x = region.transform(cube)
     values = np.exp(np.sin(3 * x[:, :1]) + x[:, 1:2] / 4) * (1 + (x[:, 2:] > 0.4))
     (fit,) = control.fit(Training(cube, values, np.arange(384) % 6))
@@ -70,14 +69,12 @@ def test_a_fit_knows_its_own_mean_however_poor_it_is(kind):
 
 
 def test_another_kind_of_fit_can_be_swapped_in():
-    class Nothing(Fit):
-        @classmethod
-        def attempt(cls, setting, training, rivals):
-            seen.append([type(rival) for rival in rivals])
+    def nothing(setting, training, earlier):
+        seen.append([type(fit) for fit in earlier])
 
     seen, cube = [], sq.sample(60, 2, rng=0)
-    control = Surrogate(as_domain(2), [Polynomial, Nothing])
-    control.start(Stage(0, 1, 8, 0, 10))
+    control = Surrogate(as_domain(2), [Polynomial.attempt, nothing])
+    control.start(Stage(0, 8, 1, 0, 10))
     assert len(control.fit(Training(cube, cube[:, :1], np.arange(60) % 6))) == 1
     assert seen == [[Polynomial]]
 
@@ -156,7 +153,7 @@ def test_resuming_repeats_no_evaluation_and_fits_to_them_all():
     assert (stored.evaluations, second.evaluations) == (128, 192)
     assert len(np.unique(np.vstack(seen), axis=0)) == len(np.vstack(seen)) == third.evaluations
     assert third.evaluations <= 2048
-    assert sum(len(values) for _, values in third._record.kept.sets()) == third.evaluations
+    assert third._state.held.size == third.evaluations
     assert is_near(third, 22 * np.log(2) - 13.5 * np.log(3))
 
 

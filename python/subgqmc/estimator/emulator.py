@@ -15,7 +15,6 @@ from .controls.fits.fit import Setting
 from .controls.fits.scores import SampleScore
 from .controls.surrogate import fits_of
 from .inference.columns import Columns
-from .kept import Kept
 
 _DEPENDENT = 0.5  # a correlation between coordinates, past which their components serve better
 _LEAST_VARIANCE = 1e-12  # of a component, over that of the first
@@ -39,10 +38,8 @@ def _axis(column: int, sample: Floats) -> Axis:
 class Emulator:
     """Maps points of shape (m, ...), as f takes them, to predictions of f's values."""
 
-    def __init__(self, kept: Kept, columns: Columns) -> None:
-        batches, sets_of_values = zip(*kept.sets(), strict=True)
-        points = np.concatenate([batch.points for batch in batches])
-        values = columns.of(np.concatenate(sets_of_values))
+    def __init__(self, points: Floats, values: NDArray[Any], columns: Columns) -> None:
+        values = columns.of(values)
         self._columns, self._point_shape = columns, points.shape[1:]
         self._choose_coordinates(points.reshape(len(points), -1))
         inputs = self._inputs(points)

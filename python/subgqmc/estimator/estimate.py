@@ -8,10 +8,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from .._compat.estimates import Run, first_plain_form
 from .._lazy import cached_property
-from .first_format import Run, as_record
-from .inference.outcome import control_gain_of
-from .state import Record
+from .inference.outcome import Outcome, control_gain_of
+from .state import State
+from .stored import from_plain, to_plain
 
 __all__ = ["Estimate", "Run"]  # the pickles of release 0.2.0 look for Run here
 
@@ -42,14 +43,16 @@ class Estimate:
     evaluations: int
     converged: bool
 
-    _record: ClassVar[Record | None] = None  # set on an instance that can be resumed; not a field
+    _state: ClassVar[State | None] = None  # set on an instance that can be resumed; not a field
 
     @classmethod
-    def _of_arrays(
-        cls, value: Any, error: Any, low: Any, high: Any, evaluations: int, converged: bool
-    ) -> Estimate:
-        value, error, low, high = (x if x.ndim else x.item() for x in (value, error, low, high))
-        return cls(value, error, (low, high), evaluations, converged)
+    def _of(cls, outcome: Outcome, state: State, converged: bool) -> Estimate:
+        arrays = outcome.value, outcome.error, outcome.low, outcome.high
+        value, error, low, high = (x if x.ndim else x.item() for x in arrays)
+        estimate = cls(value, error, (low, high), state.evaluations, converged)
+        if state.is_open or not state.stage.is_exact:
+            vars(estimate)["_state"] = state
+        return estimate
 
     @property
     def control_gain(self) -> Any:
@@ -58,7 +61,7 @@ class Estimate:
         It has the shape of f's values, and is 1 where nothing was subtracted. Both errors come from
         a few replicates, so it is good to a factor of about two.
         """
-        tally = self._record and self._record.tally
+        tally = self._state and self._state.tally
         gain = control_gain_of(tally) if tally else np.ones(np.shape(self.value))
         return gain if gain.ndim else gain.item()
 
@@ -69,20 +72,23 @@ class Estimate:
         It takes and returns what f does, for points of the domain, and has no error bar. It is
         fitted to all the kept evaluations when first asked for.
         """
-        if not (self._record and self._record.kept and self._record.kept.size):
+        state = self._state
+        if state is None or state.tally is None or state.held is None or state.held_points is None:
             return None
         from .emulator import Emulator  # its parts of SciPy are slow to load
 
-        assert self._record.tally is not None
-        return Emulator(self._record.kept, self._record.tally.columns)
+        points, values = state.held_points, state.held[:, : state.held_points.shape[1]]
+        return Emulator(np.concatenate(points), np.concatenate(values), state.tally.columns)
 
     def __getstate__(self) -> dict[str, Any]:
-        state = {name: value for name, value in vars(self).items() if name != "surrogate"}
-        return {**state, "_record": self._record and self._record.to_plain()}
+        fields = {name: x for name, x in vars(self).items() if name not in ("surrogate", "_state")}
+        return {**fields, "_record": self._state and to_plain(self._state)}
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        if "_run" in state:
-            vars(self)["_record"] = as_record(vars(self).pop("_run"))
-        elif state.get("_record"):
-            vars(self)["_record"] = Record.from_plain(state["_record"])
+    def __setstate__(self, stored: dict[str, Any]) -> None:
+        fields = dict(stored)
+        plain = (
+            first_plain_form(fields.pop("_run"))
+            if "_run" in fields
+            else fields.pop("_record", None)
+        )
+        vars(self).update(fields, _state=plain and from_plain(plain))

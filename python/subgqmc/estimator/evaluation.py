@@ -5,11 +5,7 @@ from __future__ import annotations
 import inspect
 import itertools
 import math
-from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import Executor, Future
-from contextlib import closing
-from functools import partial
+from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -19,17 +15,18 @@ from .._arguments import Floats, integer
 from ..data import tables
 
 Function: TypeAlias = Callable[[Any], Any]
-Results: TypeAlias = "closing[Generator[tuple[int, Any, NDArray[Any]], None, None]]"
-"""A context that gives (replicate, points, their values), and cancels what is left on leaving."""
+
+FINISHED = "_subgqmc_finished"
+"""On an error from a function of one point: the places where it gave a value, and those values."""
 
 _POINTS_IN_A_TASK = 32  # where f takes one at a time
-_TASKS_IN_FLIGHT = 256
-_VALUES_IN_FLIGHT = 2**24
 _VALUES_IN_A_BATCH = 2**18
 _GRID_POINTS_AT_ONCE = 2**16
 
 _ADVICE = "must map points of shape (m, d) to values of shape (m,) or (m, ...)"
 _NOT_VECTORISED = "integrate and expect take vectorized=False for a function of one point"
+# What NumPy says when an array is used as one number.
+_SCALAR_USES = ("truth value of an array", "converted to Python scalar")
 
 
 def check_callable(f: object, name: str = "f") -> None:
@@ -74,18 +71,22 @@ def _shown(points: Any, row: int = 0) -> str:
     return str(point.tolist() if isinstance(point, np.ndarray) and point.size <= 100 else point)
 
 
-def _call_on_all(f: Function, points: Any, name: str) -> Any:
-    try:
-        return f(tables.copied(points))
-    except (TypeError, ValueError, IndexError) as error:
-        try:
-            f(_point(points))
-        except Exception:
-            raise error from None  # it fails either way, so the fault is another
+def add_note(error: BaseException, note: str) -> None:
+    """As Python 3.11's `add_note`, and on an error whose attributes are frozen too."""
+    vars(error).setdefault("__notes__", []).append(note)
+
+
+def explained(error: BaseException, points: Any, name: str) -> None:
+    """For a failure of f's very first call: f may be a function of one point."""
+    is_ours = _NOT_VECTORISED in str(error) or str(error).startswith(f"{name} must")
+    if is_ours or not isinstance(error, TypeError | ValueError | IndexError):
+        return
+    if any(words in str(error) for words in _SCALAR_USES):
         raise TypeError(
-            f"{name} is not vectorised: it takes the point {_shown(points)}, but on {len(points)} "
-            f"points it raised {error!r}. {name} {_ADVICE}; {_NOT_VECTORISED}"
+            f"{name} is not vectorised, it seems: on {len(points)} points it raised {error!r}. "
+            f"{name} {_ADVICE}; {_NOT_VECTORISED}"
         ) from error
+    add_note(error, f"That was the first call. {name} {_ADVICE}; {_NOT_VECTORISED}")
 
 
 def _from_pandas(table: Any) -> NDArray[Any]:
@@ -106,16 +107,6 @@ def as_numbers(result: Any) -> NDArray[Any]:
     return values.astype(complex if values.dtype.kind == "c" else float)  # f may refill its own
 
 
-def _kept(value: Any) -> Any:
-    """One point's value, safe from an f that refills one array or list at each call."""
-    if isinstance(value, float | int):
-        return value
-    try:
-        return as_numbers(value)
-    except ValueError:
-        return value  # which is refused with the others
-
-
 def first_not_finite(values: NDArray[Any]) -> tuple[int, str] | None:
     """The row, and what it holds."""
     finite = np.isfinite(values)
@@ -125,90 +116,92 @@ def first_not_finite(values: NDArray[Any]) -> tuple[int, str] | None:
     return row, "NaN" if np.isnan(values[row]).any() else "infinity"
 
 
-def evaluate(f: Function, points: Any, vectorized: bool = True, name: str = "f") -> NDArray[Any]:
+def checked_values(result: Any, points: Any, name: str) -> NDArray[Any]:
     """Finite float64 or complex128 values, one (or one array) for each point or row."""
-    if vectorized:
-        result = _call_on_all(f, points, name)
-    else:
-        result = [_kept(f(point)) for point in tables.each_row(points)]
+    is_told = name == "values"
     try:
         values = as_numbers(result)
     except ValueError as error:
+        if is_told:
+            raise ValueError(f"values must be numbers of one shape: {error}") from None
         where = f"from the point {_shown(points)} on"
         raise TypeError(f"{name} must return numbers of one shape, {where}: {error}") from None
-    if values.shape[:1] != (len(points),) or values.size == 0:
+    if values.shape[:1] != (m := len(points),) or values.size == 0:
+        if is_told:
+            raise ValueError(f"values must have shape ({m},) or ({m}, ...), got {values.shape}")
         raise ValueError(
-            f"{name} returned shape {values.shape} for {len(points)} points, the first being "
+            f"{name} returned shape {values.shape} for {m} points, the first being "
             f"{_shown(points)}. {name} {_ADVICE}; if it is not vectorised, {_NOT_VECTORISED}"
         )
     if fault := first_not_finite(values):
         row, kind = fault
+        verb = "has" if is_told else "returned"
         raise ValueError(
-            f"{name} must be finite, but returned {kind} at the point {_shown(points, row)}"
+            f"{name} must be finite, but {verb} {kind} at the point {_shown(points, row)}"
         )
     return values
 
 
-def in_order(
-    task: Function, work: Iterable[tuple[int, Any]], executor: Executor | None
-) -> Generator[tuple[int, Any, NDArray[Any]], None, None]:
-    """Yield (replicate, points, task(points)) in the order of `work`, with few in flight."""
-    if executor is None:
-        yield from ((replicate, points, task(points)) for replicate, points in work)
-        return
-    pending: deque[tuple[int, Any, Future[Any]]] = deque()
-
-    def oldest() -> tuple[int, Any, NDArray[Any]]:
-        replicate, points, future = pending.popleft()
-        values = future.result()
-        if not isinstance(values, np.ndarray) or values.shape[:1] != (len(points),):
-            raise TypeError("executor must return each task's own result")
-        return replicate, points, values
-
+def _one_by_one(f: Function, points: Any, name: str) -> NDArray[Any]:
+    results: list[Any] = []
     try:
-        for replicate, points in work:
-            pending.append((replicate, points, executor.submit(task, points)))
-            size = int(np.prod(getattr(points, "shape", len(points))))
-            while len(pending) > min(_TASKS_IN_FLIGHT, 2 + _VALUES_IN_FLIGHT // size):
-                yield oldest()
-        while pending:
-            yield oldest()
-    finally:
-        for *_, future in pending:
-            future.cancel()
+        for point in tables.each_row(points):
+            value = f(point)
+            results.append(value if isinstance(value, float | int) else _copied(value))
+        return checked_values(results, points, name)
+    except BaseException as error:
+        good = [i for i, x in enumerate(results) if _is_like(x, results[0])]
+        vars(error)[FINISHED] = good, as_numbers([results[i] for i in good])
+        raise
 
 
-class Evaluator:
-    """How the user's function is to be called. `name` stands for it in messages."""
+def _copied(value: Any) -> Any:
+    """f may refill one array or list at each call."""
+    try:
+        return as_numbers(value)
+    except ValueError:
+        return None  # which is refused with the others
 
-    def __init__(
-        self,
-        f: Callable[..., Any],
-        *,
-        vectorized: bool = True,
-        batch_size: int | None = None,
-        executor: Executor | None = None,
-        name: str = "f",
-    ) -> None:
-        check_callable(f, name)
-        if executor is not None and not hasattr(executor, "submit"):
-            raise TypeError(f"executor must be a concurrent.futures.Executor, got {executor!r}")
-        self.f, self.vectorized, self.executor, self.name = f, vectorized, executor, name
-        self._batch_size = None if batch_size is None else integer("batch_size", batch_size)
 
-    def results(self, work: Iterable[tuple[int, Any]], usual_size: int) -> Results:
-        size = self._batch_size or (usual_size if self.vectorized else _POINTS_IN_A_TASK)
-        pieces = (
-            (replicate, batch) for replicate, points in work for batch in batches(points, size)
-        )
-        task = partial(evaluate, self.f, vectorized=self.vectorized, name=self.name)
-        return closing(in_order(task, pieces, self.executor))
+def _is_like(value: Any, first: Any) -> bool:
+    is_number = value is not None and np.asarray(value).dtype.kind in "biufc"
+    return is_number and np.shape(value) == np.shape(first) and bool(np.isfinite(value).all())
+
+
+def evaluate(f: Function, points: Any, vectorized: bool = True, name: str = "f") -> NDArray[Any]:
+    if not vectorized:
+        return _one_by_one(f, points, name)
+    return checked_values(f(tables.copied(points)), points, name)
+
+
+def points_in_a_call(batch_size: int | None, vectorized: bool, usual: int) -> int:
+    if batch_size is not None:
+        return integer("batch_size", batch_size)
+    return usual if vectorized else _POINTS_IN_A_TASK
+
+
+def values_in_batches(
+    f: Function, points: Any, size: int, vectorized: bool = True, name: str = "f"
+) -> NDArray[Any]:
+    parts: list[NDArray[Any]] = []
+    for batch in batches(points, size):
+        try:
+            parts.append(evaluate(f, batch, vectorized, name))
+        except Exception as error:
+            vars(error).pop(FINISHED, None)
+            if vectorized and not parts:
+                explained(error, batch, name)
+            raise
+        if parts[-1].shape[1:] != parts[0].shape[1:]:
+            shapes = f"{parts[0].shape[1:]} and then {parts[-1].shape[1:]}"
+            raise ValueError(f"{name} must return values of one shape, got {shapes}")
+    return np.concatenate(parts)
 
 
 def scalar_values(f: Function, points: Any) -> NDArray[Any]:
     """The values of a scalar f, computed in batches."""
     size = 1 + _VALUES_IN_A_BATCH // math.prod(points.shape[1:])
-    values = np.concatenate([evaluate(f, batch) for batch in batches(points, size)])
+    values = values_in_batches(f, points, size)
     if values.size != len(points):
         raise ValueError(f"f must return one number a point here, got shape {values.shape}")
     return values.reshape(-1)

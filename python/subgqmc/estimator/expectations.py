@@ -4,31 +4,36 @@ from __future__ import annotations
 
 import inspect
 import math
+import warnings
 from concurrent.futures import Executor
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from .._arguments import Seed, integer, refuse_unknown, thread_count
-from .._progress import Progress, reporting
+from .._compat.tables import columns_as_of_old
+from .._progress import Progress
 from ..data import tables
 from ..data.columns import warn_of_identifiers
-from .census import census
+from ..domains import Domain
 from .controls.control import Control
 from .controls.cross_fit import CrossFit
 from .controls.row_kernel import RowKernel
 from .controls.user_functions import UserFunctions, user_functions
-from .designs.design import Source
+from .designs.design import Design
 from .designs.drawn_rows import DrawnRows
-from .designs.samplers import Sampler, as_draw
+from .designs.samplers import Sampler, as_draw, digest
 from .designs.table_rows import TableRows
+from .driver import run_to_end
 from .estimate import Estimate
-from .evaluation import Evaluator, Function
+from .evaluation import Function, check_callable, evaluate, points_in_a_call
 from .goal import Goal
-from .inference.outcome import Outcome
-from .study import Loop, announced, starting_record
+from .plan import Plan, starting_state
 
 _USUAL_SIZE, _USUAL_REPLICATES, _USUAL_DRAWS = 256, 8, 256
+_MOST_BOUNDS = 32
 
 
 def expect(
@@ -104,47 +109,74 @@ def expect(
     """
     if unknown:
         refuse_unknown("expect", unknown, list(inspect.signature(expect).parameters)[2:-1])
-    evaluator = Evaluator(f, vectorized=vectorized, batch_size=batch_size, executor=executor)
+    check_callable(f)
+    if _is_domain(source):
+        raise TypeError(
+            f"source must be a sampler or a table, got {source!r}; for a dimension, bounds or any "
+            "other domain, use integrate"
+        )
     goal = Goal(abs_tol, rel_tol, confidence, max_evaluations)
-    record = starting_record(resume, replicates, _USUAL_REPLICATES, rng)
-    threads = thread_count(workers)
+    state = starting_state(resume, replicates, _USUAL_REPLICATES, rng)
+    threads, stored = thread_count(workers), state.fingerprint
     n = _USUAL_SIZE if n is None else integer("n", n, high=2**24)
-    draws = record.draws if draws is None else integer("draws", draws)
+    draws = state.stage.recipe.get("draws") if draws is None else integer("draws", draws)
     functions = user_functions(control, vectorized, batch_size)
 
-    def outcome_on(sets: Source, pool_ratio: float) -> Outcome:
-        own: list[Control] = [UserFunctions(functions, pool_ratio)] if functions else []
-        cross_fit = CrossFit([*own, RowKernel(column_weights)])
-        loop = Loop(record, sets, evaluator, goal, cross_fit, tries_control=bool(functions))
-        return loop.run(n, "expect", progress)
-
+    design: Design
     if draw := as_draw(source):
         if weights is not None:
             raise ValueError("weights must be left out where source is a sampler, not a table")
-        record.draws = draws or _USUAL_DRAWS
-        drawn = DrawnRows(Sampler(draw, gaps_allowed=False), record.draws, column_weights, threads)
-        if resume is not None and not drawn.matches(record.fingerprint, record.seed):
+        draws = draws or _USUAL_DRAWS
+        design = DrawnRows(Sampler(draw, gaps_allowed=False), draws, column_weights, threads)
+        if resume is not None and not design.matches(stored, state.stage.seed):
             raise ValueError("resume must be an estimate of expect on the same source")
-        outcome = outcome_on(drawn, record.draws)
-        record.fingerprint = record.fingerprint or drawn.fingerprint
-        return announced(outcome, record)
+        state = replace(state, fingerprint=stored or design.fingerprint(state.stage.seed))
+    else:
+        rows = tables.as_rows(source, "source")
+        design = TableRows(rows, weights, column_weights, threads, draws, n)
+        if stored not in (None, design.fingerprint) and stored != digest(
+            columns_as_of_old(rows), design.shares
+        ):
+            raise ValueError("resume must be an estimate of expect on the same source and weights")
+        state, draws = replace(state, fingerprint=design.fingerprint), design.draws
+        if _looks_like_bounds(source):
+            warnings.warn(
+                "source is taken as a table with two columns; if those are (low, high) bounds, use "
+                "integrate, and if they are rows, give them as an array",
+                UserWarning,
+                stacklevel=2,
+            )
+        if design.all_rows > n * state.replicates:
+            warn_of_identifiers(
+                (column for column, _ in design.selection.weighted_columns()), stacklevel=2
+            )
 
-    table = TableRows(tables.as_rows(source, "source"), weights, column_weights, threads)
-    if record.fingerprint not in (None, table.fingerprint):
-        raise ValueError("resume must be an estimate of expect on the same source and weights")
-    record.fingerprint, rows = table.fingerprint, table.most_evaluations
-    cap = goal.max_evaluations or max(table.usual_cap, n * record.replicates)
-    if resume is not None or rows > min(cap, n * record.replicates):
-        used = (column for column, _ in table.selection.weighted_columns())
-        warn_of_identifiers(used, stacklevel=2)
-        sets: Source = table
-        pool_ratio = math.inf
-        if draws is not None and n * draws < rows:
-            sets = DrawnRows(Sampler(table.draw, gaps_allowed=True), draws, column_weights, threads)
-            sets.most_evaluations, record.draws, pool_ratio = rows, draws, draws
-        outcome = outcome_on(sets, pool_ratio)
-        if outcome.is_settled or not goal.has_tolerance or record.evaluations + rows > cap:
-            return announced(outcome, record)
-    with reporting(progress, "expect") as report:
-        spent = record.evaluations
-        return census(table.rows, table.shares, evaluator, table.batch_size, spent, report)
+    own: list[Control] = [UserFunctions(functions, draws or math.inf)] if functions else []
+    plan = Plan(
+        "expect", design, goal, n, state.replicates, CrossFit([*own, RowKernel(column_weights)])
+    )
+    size = points_in_a_call(batch_size, vectorized, design.batch_size)
+    return run_to_end(
+        plan, state, partial(evaluate, f, vectorized=vectorized), size, executor, progress
+    )
+
+
+def _is_domain(source: Any) -> bool:
+    """Whether it is what only `integrate` takes."""
+    if isinstance(source, list | tuple):
+        return any(isinstance(part, Domain) or hasattr(part, "ppf") for part in source)
+    return isinstance(source, Domain | int) or (
+        hasattr(source, "lb") and hasattr(source, "keep_feasible")
+    )
+
+
+def _looks_like_bounds(source: Any) -> bool:
+    def is_interval(pair: Any) -> bool:
+        is_pair = isinstance(pair, tuple) and len(pair) == 2
+        return is_pair and all(isinstance(end, int | float) for end in pair) and pair[0] < pair[1]
+
+    return (
+        isinstance(source, list | tuple)
+        and len(source) <= _MOST_BOUNDS
+        and all(map(is_interval, source))
+    )

@@ -2,67 +2,18 @@
 
 from __future__ import annotations
 
-import inspect
 from concurrent.futures import Executor
-from dataclasses import replace
+from functools import partial
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import Seed, integer, refuse_unknown, thread_count
+from .._arguments import Seed
 from .._progress import Progress
-from ..domains import Domain, as_domain
-from ..sampling.pools import POOL_OPTIONS
-from .controls.control import Control
-from .controls.cross_fit import CrossFit
-from .controls.user_functions import UserFunctions, user_functions
-from .designs.costly_sets import CostlySets, replicates_for, whole_blocks
-from .designs.cube_sets import check_points
-from .designs.point_sets import PointSets
+from .driver import run_to_end
 from .estimate import Estimate
-from .evaluation import Evaluator, Function
-from .goal import Goal
-from .kept import Kept
-from .state import Record
-from .study import Loop, announced, starting_record
-
-_USUAL_DRAWS = 32
-_USUAL_BUDGET, _COSTLY_REPLICATES, _COSTLY_FIRST_SIZE = 1024, 8, 32  # with a surrogate
-
-
-def is_same_domain(region: Domain, fingerprint: object) -> bool:
-    if isinstance(fingerprint, str):
-        from .._compat.fingerprints import is_digest_of
-
-        return is_digest_of(region, fingerprint)
-    return region.has_fingerprint(fingerprint)
-
-
-def _record_and_size(
-    goal: Goal,
-    resume: Estimate | None,
-    replicates: int | None,
-    n: int | None,
-    surrogate: bool,
-    rng: Seed,
-) -> tuple[Record, int]:
-    """The record to run on, and the size of a set as the loop takes it."""
-    budget = goal.max_evaluations or _USUAL_BUDGET
-    spends_budget = n is None and not goal.has_tolerance
-    usual = goal.usual_replicates
-    if surrogate:
-        usual = replicates_for(budget) if spends_budget else _COSTLY_REPLICATES
-    record = starting_record(resume, replicates, usual, rng)
-    if surrogate and record.kept is None:
-        record.kept = Kept.empty(record.replicates)
-    if n is not None:
-        return record, integer("n", n)
-    if record.kept is None:
-        return record, goal.usual_size
-    if spends_budget:
-        return record, max(1, whole_blocks(budget // record.replicates))
-    return record, _COSTLY_FIRST_SIZE
+from .evaluation import Function, check_callable, evaluate, points_in_a_call
+from .integral_plan import integral_plan
 
 
 def integrate(
@@ -96,6 +47,10 @@ def integrate(
     widened where f has a long tail. With a tolerance, the sets double until the interval's
     half-width is at most max(abs_tol, rel_tol |value|) for every component. No evaluation is
     thrown away.
+
+    Whatever stops a run, such as an error in f or Ctrl-C, is raised as itself. Its attribute
+    `partial` is the estimate so far: call again with ``resume=error.partial`` to go on. To call f
+    yourself, use `Study`.
 
     Parameters
     ----------
@@ -165,53 +120,29 @@ def integrate(
     >>> learnt.evaluations, bool(abs(learnt.value - (np.e - 1) ** 3) < 1e-8)
     (1024, True)
     """
-    if options:
-        own = list(inspect.signature(integrate).parameters)[2:-1]
-        refuse_unknown("integrate", options, (*own, *POOL_OPTIONS))
-    if points is not None and pool is not None:
-        raise TypeError("points and pool are one option, so give only one")
-    evaluator = Evaluator(f, vectorized=vectorized, batch_size=batch_size, executor=executor)
-    goal = Goal(abs_tol, rel_tol, confidence, max_evaluations)
-    region = as_domain(domain)
-    region.require_volume("domain")
-    functions = user_functions(control, vectorized, batch_size)
-    needs_pools = not all(g.has_known_mean for g in functions)
-    if draws is not None and not needs_pools:
-        raise ValueError("draws must be left out unless there is a control without a mean")
-    draws = _USUAL_DRAWS if draws is None else integer("draws", draws, high=2**24)
-    if not isinstance(surrogate, bool | np.bool_):
-        raise TypeError(f"surrogate must be True or False, got {surrogate!r}")
-    record, n = _record_and_size(goal, resume, replicates, n, bool(surrogate), rng)
-    if resume is not None and not is_same_domain(region, record.fingerprint):
-        raise ValueError("resume must be an estimate of integrate on the same domain")
-    record.fingerprint = region.fingerprint()
-
-    earlier = record.point_rule
-    if not record.can_extend(is_controlled=bool(functions)):
-        earlier = replace(earlier, is_sequence=False)
-    points = pool if points is None else points
-    if points is None:
-        points, options = earlier.pool or "auto", {**earlier.options, **options}
-    check_points(points, region.d, options)
-    source = (CostlySets if record.kept else PointSets)(
-        region,
-        points,
-        earlier.fold if fold is None else fold,
-        options,
-        prefers_sequence=goal.has_tolerance or resume is not None,
-        has_tolerance=goal.has_tolerance,
-        earlier=earlier,
-        workers=thread_count(workers),
+    check_callable(f)
+    plan, state = integral_plan(
+        "integrate",
+        domain,
+        (vectorized, batch_size),
+        n=n,
+        replicates=replicates,
+        abs_tol=abs_tol,
+        rel_tol=rel_tol,
+        confidence=confidence,
+        max_evaluations=max_evaluations,
+        resume=resume,
+        surrogate=surrogate,
+        control=control,
+        draws=draws,
+        points=points,
+        pool=pool,
+        fold=fold,
+        rng=rng,
+        workers=workers,
+        **options,
     )
-    if needs_pools:
-        source.add_pools(draws)
-    controls: list[Control] = [UserFunctions(functions, draws)] if functions else []
-    if record.kept:
-        from .controls.surrogate import Surrogate  # its parts of SciPy are slow to load
-
-        controls.append(Surrogate(region))
-    cross_fit = CrossFit(controls) if controls else None
-    loop = Loop(record, source, evaluator, goal, cross_fit, tries_control=bool(functions))
-    outcome = loop.run(n, "integrate", progress)
-    record.point_rule = source.rule
-    return announced(outcome, record)
+    size = points_in_a_call(batch_size, vectorized, plan.design.batch_size)
+    return run_to_end(
+        plan, state, partial(evaluate, f, vectorized=vectorized), size, executor, progress
+    )

@@ -5,17 +5,20 @@ from __future__ import annotations
 import inspect
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from .._arguments import Seed, integer, refuse_unknown, thread_count
 from .._progress import Progress
-from .designs.populations import Populations, Simulation
+from .designs.populations import Populations, Simulation, values_of
+from .driver import run_to_end
 from .estimate import Estimate
-from .evaluation import Evaluator, check_callable, check_takes_two
+from .evaluation import check_callable, check_takes_two
 from .goal import Goal
-from .study import Loop, announced, starting_record
+from .plan import Plan, starting_state
 
 _FINGERPRINT = "simulate"
 
@@ -90,13 +93,14 @@ def simulate(
     threads = 1 if workers is None else thread_count(workers)
     goal = Goal(abs_tol, rel_tol, confidence, max_evaluations)
     n = goal.usual_size if n is None else integer("n", n)
-    record = starting_record(resume, replicates, goal.usual_replicates, rng)
-    if record.fingerprint not in (None, _FINGERPRINT):
+    state = starting_state(resume, replicates, goal.usual_replicates, rng)
+    if state.fingerprint not in (None, _FINGERPRINT):
         raise ValueError("resume must be an estimate of simulate")
-    record.fingerprint = _FINGERPRINT
+    state = replace(state, fingerprint=_FINGERPRINT)
+    plan = Plan("simulate", Populations(), goal, n, state.replicates, function="run")
     with ExitStack() as stack:
         if executor is None and threads > 1:
             executor = stack.enter_context(ThreadPoolExecutor(threads))
-        evaluator = Evaluator(run, executor=executor, name="run")
-        outcome = Loop(record, Populations(), evaluator, goal).run(n, "simulate", progress)
-    return announced(outcome, record)
+        return run_to_end(
+            plan, state, partial(values_of, run), plan.design.batch_size, executor, progress
+        )

@@ -1,8 +1,8 @@
-"""The words that sources, controls and the verdict share, so that none need know another."""
+"""The words that designs, controls and the inference share, so that none need know another."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -18,18 +18,33 @@ class Stage:
     """One round of evaluations: the rows from `start` to `size` of every replicate's set.
 
     A run is a series of parts, each with sets of its own. A stage starts a part, or extends it.
+    A design makes the same points whenever it is given the same stage.
     """
 
     seed: int
-    part: int
     replicates: int
-    start: int
-    size: int
+    part: int = 0
+    start: int = 0
+    size: int = 0
+    recipe: dict[str, Any] = field(default_factory=dict)  # the design's own, in plain values
+    is_provisional: bool = False  # its sets give no interval yet, and must grow
+    is_exact: bool = False  # it has every row of a table
+
+    @property
+    def evaluations(self) -> int:
+        return (self.size - self.start) * self.replicates
+
+    def anew(self, size: int, **changes: Any) -> Stage:
+        """The stage that starts the next part."""
+        return replace(self, part=self.part + 1, start=0, size=size, **changes)
+
+    def extended(self, size: int) -> Stage:
+        return replace(self, start=self.size, size=size)
 
 
 @dataclass(frozen=True)
-class Standing:
-    """How a run stands. Errors are those of one replicate, over the standard deviation of f."""
+class Status:
+    """How near a run is to its goal. An error is one replicate's, over f's standard deviation."""
 
     error: float  # on the component that is furthest from its tolerance
     allowed_error: float  # by the tightest tolerance
@@ -37,13 +52,13 @@ class Standing:
 
 
 @dataclass(frozen=True)
-class Batch:
-    """Some of a replicate's points."""
+class Piece:
+    """The next rows of one replicate's set, or of a pool."""
 
     replicate: int | None  # None for a pool that all the replicates share
     points: Any  # as f takes them
     columns: list[Column] | None = None  # the same as numbers, where the points are rows
-    weights: Floats | None = None  # where the points do not count alike; their mean in a set is 1
+    weights: Floats | None = None  # where the points do not count alike
     cube: Floats | None = None  # the same before they were mapped, where they are a domain's
     in_sequence: bool = False  # so that each aligned run of a power of two is a balanced set
 
@@ -55,17 +70,17 @@ class Correction:
     shifts: Floats  # to add to each replicate's mean
     shared_spread: Floats  # of one value, in the error that the replicates have in common
     residual_spread: Floats  # of one value of f, less the controls
-    doubt: str | None = None  # why the shifts are not to be trusted
+    warning: str | None = None  # why the shifts are not to be trusted
 
 
 class PoolWatcher:
     """A pool is a far larger set than a replicate's, on which only cheap functions are evaluated.
 
-    A source shows its pools to a watcher. This base class ignores them.
+    A design shows its pools to a watcher. This base class ignores them.
     """
 
     def see_pilot(self, columns: list[Column], rng: np.random.Generator) -> None:
         """A few thousand typical rows, before any other of the stage."""
 
-    def see_pool(self, batch: Batch, shares: Floats | None) -> None:
-        """Part of a pool. Its rows count alike, unless `shares` gives their weights."""
+    def see_pool(self, piece: Piece) -> None:
+        pass

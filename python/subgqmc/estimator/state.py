@@ -1,60 +1,115 @@
-"""What a run needs in order to go on later, and the plain form in which that is pickled."""
+"""All that a study knows. A change makes a new state, so no interruption can half change one."""
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass, field
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
-from .designs.point_sets import PointRule
-from .inference.columns import Columns
-from .inference.summary import Summary
-from .inference.tally import Part, Tally
-from .kept import Kept
+import numpy as np
+from numpy.typing import NDArray
 
-VERSION = 1  # of the plain form; release 0.2.0 had none, and `first_format` reads what it stored
+from .inference.tally import Tally
+from .stages import Stage
+
+_COUNTED_AT_ONCE = 2**13  # numbers; for fewer, the calls into NumPy would take most of the time
+_MOST_WAITING = 256
 
 
-@dataclass
-class Record:
-    seed: int
-    replicates: int
+class Arrival(NamedTuple):
+    """What became of f's values on some consecutive rows of one replicate's set."""
+
+    replicate: int
+    row: int
+    terms: NDArray[Any]  # whose plain mean over the set is its estimate
+    note: Any = None  # the design's, on these values
+
+
+@dataclass(frozen=True)
+class State:
+    stages: tuple[Stage, ...]  # of the last part. Before any, one of size 0 holds the seed
     fingerprint: object = None  # of the domain or the source
-    part: int = 0  # the number of the open part
-    tally: Tally | None = None  # None until f has been evaluated
-    point_rule: PointRule = field(default_factory=PointRule)  # of `integrate`
-    draws: int | None = None  # of `expect`, where it drew its pools
-    kept: Kept | None = None  # of `integrate` with a surrogate
+    evaluations: int = 0
+    shape: tuple[int, ...] | None = None  # of one value of f
+    tally: Tally | None = None  # of the finished stages
+    warning: str | None = None  # a control's, on the last of those
+    memory: dict[str, Any] | None = None  # what the design has learnt, in plain values
+
+    # The first rows of the last part's sets, by replicate, for a fit. `held` alone is filled in
+    # place: a row is written before it is counted, and never changes afterwards.
+    held: NDArray[Any] | None = None
+    held_points: NDArray[Any] | None = None
+    has_surrogate: bool = False
+
+    # The last stage, until it is finished.
+    is_open: bool = False
+    working: Tally | None = None  # with the values that have been counted
+    counted: tuple[tuple[int, int, int], ...] = ()  # their (replicate, first row, end)
+    notes: tuple[Any, ...] = ()
+    waiting: tuple[Arrival, ...] = ()  # told, and not yet counted
 
     @property
-    def evaluations(self) -> int:
-        return self.tally.values.count if self.tally else 0
+    def stage(self) -> Stage:
+        return self.stages[-1]
 
-    def can_extend(self, is_controlled: bool) -> bool:
-        """Whether the open part's sets may grow. A control corrects all their points, or none."""
-        if self.tally is None:
-            return False
-        if self.kept:
-            return self.kept.size == self.tally.size
-        return not (is_controlled or self.tally.open.shifts.any())
+    @property
+    def replicates(self) -> int:
+        return self.tally.replicates if self.tally else self.stage.replicates
 
-    def to_plain(self) -> dict[str, Any]:
-        """Only built-in types and arrays, so that a pickle names no class that might move."""
-        return {"version": VERSION, **asdict(self)}
+    @property
+    def told(self) -> list[tuple[int, int, int]]:
+        """The rows of the last stage that have their values, as in `counted`."""
+        waiting = [(r, row, row + len(terms)) for r, row, terms, _ in self.waiting]
+        return [*self.counted, *waiting]
 
-    @classmethod
-    def from_plain(cls, plain: dict[str, Any]) -> Record | None:
-        """None for the record of a later release, whose estimate opens but cannot be resumed."""
-        fields = dict(plain)
-        if fields.pop("version") > VERSION:
-            return None
-        tally = fields["tally"]
-        fields["tally"] = Tally(
-            Columns(**tally["columns"]),
-            Summary(**tally["values"]),
-            Part(**tally["closed"]),
-            Part(**tally["open"]),
-            tally["size"],
+    @property
+    def is_due_for_counting(self) -> bool:
+        numbers = sum(arrival.terms.size for arrival in self.waiting)
+        return numbers >= _COUNTED_AT_ONCE or len(self.waiting) >= _MOST_WAITING
+
+    def opened(self, stage: Stage) -> State:
+        if stage.start > 0:
+            return replace(self, stages=(*self.stages, stage), is_open=True)
+        return replace(self, stages=(stage,), is_open=True, held=None, held_points=None)
+
+    def with_waiting_counted(self, power: float) -> State:
+        """A part weighs its sets' size to this power."""
+        if not self.waiting:
+            return self
+        stage, tally = self.stage, self.working
+        if tally is None:
+            before = None if stage.is_exact else self.tally
+            tally = before or Tally.empty(stage.replicates, self.shape or ())
+            tally = tally.opened(stage.start, stage.size, float(stage.size) ** power)
+        return replace(
+            self,
+            working=tally.added([(arrival.replicate, arrival.terms) for arrival in self.waiting]),
+            counted=_joined(self.told),
+            notes=(*self.notes, *(a.note for a in self.waiting if a.note is not None)),
+            waiting=(),
         )
-        fields["point_rule"] = PointRule(**fields["point_rule"])
-        fields["kept"] = fields["kept"] and Kept(**fields["kept"])
-        return cls(**fields)
+
+    def closed(self, tally: Tally, **changes: Any) -> State:
+        return replace(
+            self, tally=tally, is_open=False, working=None, counted=(), notes=(), **changes
+        )
+
+    def with_room_for(self, values: NDArray[Any], rows: int) -> State:
+        """So that `held` has this many rows for each replicate, and can take such values."""
+        held = self.held
+        if held is not None and held.shape[1] >= rows and np.can_cast(values.dtype, held.dtype):
+            return self
+        held = np.zeros((self.stage.replicates, 0, *values.shape[1:])) if held is None else held
+        larger = np.zeros(
+            (len(held), max(rows, held.shape[1]), *held.shape[2:]), np.result_type(held, values)
+        )
+        larger[:, : held.shape[1]] = held
+        return replace(self, held=larger)
+
+
+def _joined(runs: list[tuple[int, int, int]]) -> tuple[tuple[int, int, int], ...]:
+    joined: list[tuple[int, int, int]] = []
+    for replicate, first, end in sorted(runs):
+        if joined and joined[-1][::2] == (replicate, first):
+            first = joined.pop()[1]
+        joined.append((replicate, first, end))
+    return tuple(joined)

@@ -1,202 +1,319 @@
-"""The loop that `integrate`, `expect` and `simulate` share: evaluate, judge, and go on or stop.
+"""Ask and tell: the estimator's only loop, and the only code that changes its state.
 
-It alone joins the three parts: a source makes the sets, a control corrects their means, and the
-verdict turns the means into an interval.
+    schedule --stage--> design --batches--> f --values--> tally, controls --means--> inference
+        ^                                                                               |
+        +------------------------------------ outcome <---------------------------------+
+
+A value of f is added to its replicate's mean, and is held as well if a control will learn from it.
+When a stage has all its values, the controls correct the means, the inference makes an interval of
+them, and the schedule opens the next stage or stops the run.
 """
 
 from __future__ import annotations
 
-import copy
 import itertools
+import math
+import uuid
 import warnings
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import replace
 from typing import Any
 
-from .._arguments import AccuracyWarning, Seed, core_seed, integer
+from numpy.typing import ArrayLike, NDArray
+
+from .._arguments import AccuracyWarning, integer
 from .._progress import Progress, reporting
-from ..data import tables
-from .controls.cross_fit import CrossFit
-from .designs.design import Growth, Source
+from ..domains.storage import for_pickle, restored, snapshot
+from .batches import Batch, Rows, Unasked
 from .estimate import Estimate
-from .evaluation import Evaluator
-from .goal import Goal
-from .inference.outcome import Outcome, outcome_of, standing_of
-from .inference.tally import Tally
-from .kept import Kept
-from .stages import Batch, PoolWatcher, Stage
-from .state import Record
+from .evaluation import checked_values
+from .inference.outcome import Outcome, exact_outcome, outcome_of, unfinished_outcome
+from .plan import Plan
+from .schedule import Stop, next_stage, require_within_cap
+from .stages import Piece, PoolWatcher
+from .state import Arrival, State
 
 _CHECKED_AHEAD = 2**15  # points of a stage that the user's controls are tried on before f is called
 _FITTING_SHARE = 0.25  # of a stage's progress
 
 
-def starting_record(
-    resume: Estimate | None, replicates: int | None, usual: int, rng: Seed
-) -> Record:
-    """A new record, with the `usual` number of replicates by default; or a copy of `resume`'s."""
-    if replicates is not None:
-        replicates = integer("replicates", replicates, low=2, high=2**24)
-    if resume is None:
-        return Record(core_seed(rng), replicates or usual)
-    if not isinstance(resume, Estimate):
-        raise TypeError(f"resume must be an Estimate, got {type(resume).__name__}")
-    if resume._record is None:
-        raise ValueError(
-            "resume must be an estimate that can go on: not an exact one, nor one of 0.1.0 or of "
-            "a later release than this"
+class Study:
+    """An integral whose function you evaluate yourself: ask for points, and tell their values.
+
+    It suits a model on a cluster's queue, in another language or in a laboratory. Batches may have
+    any size and be told in any order. A Study pickles at any moment, and its copy goes on in
+    another process. The result is that of `integrate` with the same seed, up to rounding. It is for
+    one thread at a time.
+
+    Parameters
+    ----------
+    domain
+        See `integrate`.
+    **options
+        Those of `integrate`, but for `vectorized`, `batch_size` and `executor`. A `control` is
+        called by the Study, on arrays of points, and must pickle if the Study is to.
+
+    Examples
+    --------
+    >>> study = sq.Study(2, abs_tol=1e-4, rng=0)
+    >>> while not study.done:
+    ...     batch = study.ask(500)
+    ...     study.tell(batch, batch.points.prod(axis=1))
+    >>> round(study.estimate.value, 3)
+    0.25
+    """
+
+    def __init__(self, domain: Any, *, progress: Progress = False, **options: Any) -> None:
+        from .integral_plan import integral_plan
+
+        self._start(*integral_plan("Study", domain, **options), progress)
+        self._token = uuid.uuid4().hex
+        kept = {name: value for name, value in options.items() if name not in ("resume", "rng")}
+        self._arguments = snapshot((domain, kept))
+        self._advance()
+
+    @classmethod
+    def _of(cls, plan: Plan, state: State, progress: Progress) -> Study:
+        """For the functions that call f themselves. They must then call `_advance`."""
+        study = cls.__new__(cls)
+        study._start(plan, state, progress)
+        return study
+
+    def _start(self, plan: Plan, state: State, progress: Progress) -> None:
+        if state.tally is not None and not plan.goal.has_tolerance:
+            require_within_cap(plan, plan.n)
+        self._plan, self._state, self._token = plan, state, ""
+        self._pending: dict[int, Batch] = {}
+        self._asked = 0  # batches, in all
+        self._untold = 0  # evaluations that the open stage lacks
+        if state.is_open:
+            self._untold = state.stage.evaluations - sum(end - row for _, row, end in state.told)
+        self._unasked: Unasked | None = None  # made on demand, since it cannot be pickled
+        self._has_seen_the_part = False  # said of the control
+        self._outcome: Outcome | None = None
+        self._stop: Stop | None = None
+        self._has_warned = False
+        self._bars = ExitStack()
+        self._report = self._bars.enter_context(reporting(progress, plan.caller))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            "arguments": for_pickle(self._arguments),
+            "estimate": self._snapshot(),
+            "token": self._token,
+            "asked": self._asked,
+            "pending": self.pending,
+        }
+
+    def __setstate__(self, stored: dict[str, Any]) -> None:
+        from .integral_plan import integral_plan
+
+        domain, options = self._arguments = restored(stored["arguments"])
+        self._start(*integral_plan("Study", domain, resume=stored["estimate"], **options), False)
+        self._token, self._asked = stored["token"], stored["asked"]
+        self._pending = {batch.number: batch for batch in stored["pending"]}
+
+    def __repr__(self) -> str:
+        return f"Study(evaluations={self._state.evaluations}, pending={len(self._pending)})"
+
+    @property
+    def pending(self) -> list[Batch]:
+        """The batches that were asked for and have not been told, oldest first."""
+        return list(self._pending.values())
+
+    @property
+    def done(self) -> bool:
+        """Whether it needs no more values."""
+        self._advance()
+        return self._stop is not None
+
+    @property
+    def estimate(self) -> Estimate:
+        """The result so far, which `resume` takes. Until the study is done it is not converged.
+
+        Its interval is that of the last finished stage, and is unbounded before the first.
+        """
+        return self._result() if self.done else self._snapshot()
+
+    def ask(self, size: int | None = None) -> Batch | None:
+        """The next points: `size` of them, or fewer at the end of a stage.
+
+        The default is the rest of one set, up to 8192. The result is None when the study is done,
+        and when it must first be told all the pending batches.
+        """
+        if size is None:
+            batch = self._ask(self._plan.design.batch_size, may_join=False)
+        else:
+            batch = self._ask(integer("size", size), may_join=True)
+        if batch is not None:  # the caller may change these, and a control may still need ours
+            batch = self._pending[batch.number] = replace(batch, points=batch.points.copy())
+        return batch
+
+    def tell(self, batch: Batch, values: ArrayLike) -> None:
+        """Give f's values at a pending batch's points, of shape (m,) or (m, ...).
+
+        A wrong shape, a value that is not finite, another study's batch or one that was told
+        already raises ValueError, and changes nothing.
+        """
+        if not isinstance(batch, Batch):
+            raise TypeError(f"batch must be one that ask returned, got {type(batch).__name__}")
+        if batch._study != self._token:
+            raise ValueError("batch must be this study's, but it is another's")
+        own = self._pending.get(batch.number)
+        if own is None or [rows[:3] for rows in own._rows] != [rows[:3] for rows in batch._rows]:
+            raise ValueError(
+                f"batch {batch.number} must be pending, but it was told already, or was asked for "
+                "after this study was pickled"
+            )
+        self._take(own, checked_values(values, own.points, "values"))
+        self._advance()
+
+    def _ask(self, size: int, may_join: bool) -> Batch | None:
+        if self.done:
+            return None
+        # If making the points fails, they are made anew at the next call.
+        unasked, self._unasked = self._unasked or self._unasked_rows(), None
+        if (taken := unasked.take(size, may_join)) is None:
+            batch = None
+        else:
+            batch = self._pending[self._asked] = Batch(taken[0], self._asked, self._token, taken[1])
+            self._asked += 1
+        self._unasked = unasked
+        return batch
+
+    def _unasked_rows(self) -> Unasked:
+        pending = [rows[:3] for batch in self._pending.values() for rows in batch._rows]
+        return Unasked(self._pieces(), self._state.stage.start, [*self._state.told, *pending])
+
+    def _pieces(self) -> Iterator[Piece]:
+        """The open stage's points. The control sees each, and the part's earlier ones."""
+        design, stages, control = self._plan.design, self._state.stages, self._plan.control
+        if control is None or stages[-1].is_exact:
+            return design.pieces(stages[-1], PoolWatcher())
+        for earlier in stages[:-1] if not self._has_seen_the_part else ():
+            for _ in control.watching(earlier, design.pieces(earlier, control)):
+                pass
+        self._has_seen_the_part = False
+        pieces = control.watching(stages[-1], design.pieces(stages[-1], control))
+        ahead: list[Piece] = []
+        while control.calls_the_user and sum(len(piece.points) for piece in ahead) < _CHECKED_AHEAD:
+            if (piece := next(pieces, None)) is None:
+                break
+            ahead.append(piece)
+        return itertools.chain(ahead, pieces)
+
+    def _take(
+        self, batch: Batch, values: NDArray[Any], rows: tuple[Rows, ...] | None = None
+    ) -> None:
+        """Add checked values to the state: for all the batch's rows, or else for the given ones."""
+        plan, state, shape = self._plan, self._state, values.shape[1:]
+        if state.shape not in (None, shape):
+            shapes = f"{state.shape} and then {shape}"
+            raise ValueError(f"{plan.function} must return values of one shape, got {shapes}")
+        memory = plan.design.remembered(state.memory, values)
+        is_held = plan.control is not None and (state.stage.start == 0 or state.held is not None)
+        if is_held and plan.control and not state.stage.is_exact:
+            state = state.with_room_for(
+                values, plan.control.rows_held(state.stage, math.prod(shape))
+            )
+        arrivals, rest = [], values
+        for replicate, first, end, weights in batch._rows if rows is None else rows:
+            own, rest = rest[: end - first], rest[end - first :]
+            if state.held is not None:
+                room = state.held[replicate, first:end]
+                room[...] = own[: len(room)]
+            terms = plan.design.terms(memory, own, weights)
+            arrivals.append(Arrival(replicate, first, terms, plan.design.note(own)))
+        count, waiting = state.evaluations + len(values), (*state.waiting, *arrivals)
+        self._state = replace(state, evaluations=count, waiting=waiting, shape=shape, memory=memory)
+        self._untold -= len(values)
+        del self._pending[batch.number]
+
+        if self._state.is_due_for_counting:
+            self._count_waiting()
+        if state.shape is None:  # so that a mistake in the options shows before f costs any more
+            plan.goal.check_shape(shape)
+            if plan.control:
+                plan.control.check_shape(shape)
+        self._report_progress(0)
+
+    def _count_waiting(self) -> None:
+        self._state = self._state.with_waiting_counted(self._plan.design.power)
+
+    def _advance(self) -> None:
+        """Go on until values are needed, or the run stops. If this fails it can be called again."""
+        while self._stop is None and self._untold == 0:
+            if self._state.is_open:
+                self._close_stage()
+            self._outcome = None if self._state.stage.is_provisional else self._infer()
+            step = next_stage(self._plan, self._state, self._outcome)
+            if isinstance(step, Stop):
+                self._stop = step
+                self._report(1.0)
+                self._bars.close()
+            else:
+                self._state, self._untold = self._state.opened(step), step.evaluations
+
+    def _close_stage(self) -> None:
+        self._count_waiting()
+        plan, state = self._plan, self._state
+        assert state.working is not None
+        memory = plan.design.learnt(state.memory, state.stage, state.notes)
+        correction, points = None, None
+        if plan.control and state.held is not None:
+            unasked, self._unasked = self._unasked or self._unasked_rows(), None
+            unasked.take(1, may_join=False)  # none is left, but the control must see them all
+            plan.control.check_shape(state.held.shape[2:])
+            correction = plan.control.correction(
+                state.working.columns.of_sets(state.held), self._report_progress
+            )
+            points, self._has_seen_the_part = plan.control.points_to_keep(), True
+        self._unasked = None
+        warning = correction.warning if correction else None
+        tally = state.working.corrected(correction)
+        self._state = state.closed(tally, warning=warning, memory=memory, held_points=points)
+
+    def _infer(self) -> Outcome | None:
+        plan, state = self._plan, self._state
+        if state.tally is None:
+            return None
+        if state.stage.is_exact and not state.is_open:
+            return exact_outcome(state.tally)
+        outcome = outcome_of(
+            state.tally, plan.goal, volume=plan.design.volume, cap=plan.cap, name=plan.function
         )
-    if replicates not in (None, resume._record.replicates):
-        raise ValueError(f"replicates must be that of resume, {resume._record.replicates}")
-    return copy.deepcopy(resume._record)
+        return (
+            replace(outcome, warning=state.warning, is_settled=True) if state.warning else outcome
+        )
 
+    def _report_progress(self, fitted: float) -> None:
+        """`fitted` is the share of the stage's fit that is done."""
+        state, fitting = self._state, _FITTING_SHARE if self._plan.control else 0
+        told = state.stage.evaluations - self._untold
+        done = state.evaluations - fitting * told * (1 - fitted)
+        self._report(
+            min(1.0, done / min(self._plan.expected_evaluations, 2 * self._plan.design.all_rows))
+        )
 
-def announced(outcome: Outcome, record: Record) -> Estimate:
-    """The result for the user, with a warning at their call if it has not converged."""
-    if outcome.problem:
-        warnings.warn(outcome.problem, AccuracyWarning, stacklevel=3)
-    estimate = Estimate._of_arrays(
-        outcome.value,
-        outcome.error,
-        outcome.low,
-        outcome.high,
-        record.evaluations,
-        converged=outcome.problem is None,
-    )
-    object.__setattr__(estimate, "_record", record)
-    return estimate
+    def _snapshot(self) -> Estimate:
+        """An estimate from which a resumed run goes on just as this one would."""
+        self._count_waiting()
+        state = self._state
+        outcome = (
+            self._outcome
+            or self._infer()
+            or unfinished_outcome(state.working, self._plan.design.volume)
+        )
+        return Estimate._of(outcome, state, converged=False)
 
-
-@dataclass
-class Loop:
-    record: Record  # which the loop brings up to date
-    source: Source
-    evaluator: Evaluator
-    goal: Goal
-    control: CrossFit | None = None
-    tries_control: bool = False  # a user's control is called first, so its faults show early
-    _doubt: str | None = None
-
-    def run(self, n: int, label: str, progress: Progress) -> Outcome:
-        """With a tolerance, n is the first size of a set; without one, the points it is to have."""
-        record, source, goal = self.record, self.source, self.goal
-        replicates = record.replicates
-        cap = goal.max_evaluations or max(source.usual_cap, 2 * n * replicates)
-        if goal.has_tolerance:
-            n = max(1, min(n, cap // replicates))
-        if n * replicates > cap and not (goal.has_tolerance and record.evaluations):
-            raise ValueError(f"max_evaluations must be at least n * replicates = {n * replicates}")
-        most = min(cap, source.most_evaluations)
-        expected = cap if goal.has_tolerance else n * replicates
-
-        with reporting(progress, label) as report:
-
-            def count_done(evaluations: float) -> None:
-                report(min(1.0, evaluations / expected))
-
-            if record.tally is None:
-                self._evaluate(self._stage_for(Growth(source.first_size(n))), count_done)
-            tally = record.tally
-            assert tally is not None
-            while True:
-                outcome = None
-                if not source.is_provisional:
-                    outcome = self._outcome(tally, cap)
-                    is_spent = record.evaluations >= expected
-                    is_done = outcome.is_settled if goal.has_tolerance else is_spent
-                    if is_done:
-                        break
-                room = (most - record.evaluations) // replicates
-                standing = standing_of(tally, goal, source.volume, room)
-                stage = self._stage_for(source.grown(tally.size, standing))
-                if stage.size - stage.start > room:
-                    break
-                self._evaluate(stage, count_done)
-            report(1.0)
-        return outcome or self._outcome(tally, cap)
-
-    def _outcome(self, tally: Tally, cap: int) -> Outcome:
-        volume, name = self.source.volume, self.evaluator.name
-        outcome = outcome_of(tally, self.goal, volume=volume, cap=cap, name=name)
-        return replace(outcome, problem=self._doubt, is_settled=True) if self._doubt else outcome
-
-    def _stage_for(self, growth: Growth) -> Stage:
-        record = self.record
-        if growth.extends and record.tally:
-            return Stage(
-                record.seed, record.part, record.replicates, record.tally.size, growth.size
-            )
-        return Stage(record.seed, record.part + 1, record.replicates, 0, growth.size)
-
-    def _recall(self, control: CrossFit, tally: Tally, kept: Kept) -> None:
-        """Show a resumed run's control the evaluations that the open part already has."""
-        earlier = Stage(self.record.seed, self.record.part, tally.replicates, 0, tally.size)
-        control.start(earlier)
-        self.source.show_pools(earlier, control)
-        for batch, values in kept.sets():
-            control.see_set(batch)
-            control.see_values(batch.replicate or 0, tally.columns.of(values))
-
-    def _begin(self, stage: Stage, weight: float) -> None:
-        record, control = self.record, self.control
-        if record.tally and stage.start:
-            if control and record.kept and not control.has_started:
-                self._recall(control, record.tally, record.kept)
-            record.tally.extend_part(stage.size, weight)
-        elif record.tally:
-            record.tally.start_part(stage.size, weight)
-            record.kept = record.kept and Kept.empty(stage.replicates)
-        record.part = stage.part
-        if control:
-            control.start(stage)
-            self.source.show_pools(stage, control)
-
-    def _seen(self, batch: Batch) -> tuple[int, Any]:
-        if self.control:
-            self.control.see_set(batch)
-        if self.record.kept:
-            self.record.kept.add_set(batch)
-        return batch.replicate or 0, batch.points
-
-    def _work(self, stage: Stage) -> Iterator[tuple[int, Any]]:
-        work = map(self._seen, self.source.batches(stage, self.control or PoolWatcher()))
-        if not self.tries_control:
-            return work
-        ahead, count = [], 0
-        while count < _CHECKED_AHEAD and (item := next(work, None)):
-            ahead.append(item)
-            count += len(item[1])
-        # One value of f is enough to show whether its shape suits the control's.
-        replicate, points = ahead[0]
-        ahead[:1] = [(replicate, tables.take(points, rows)) for rows in (slice(1), slice(1, None))]
-        return itertools.chain(ahead, work)
-
-    def _evaluate(self, stage: Stage, count_done: Callable[[float], None]) -> None:
-        record, source, control = self.record, self.source, self.control
-        weight = float(stage.size) ** source.power
-        self._begin(stage, weight)
-        done, added = float(record.evaluations), (stage.size - stage.start) * stage.replicates
-        fitting = _FITTING_SHARE if control else 0
-        with source.results(self._work(stage), self.evaluator) as results:
-            for replicate, _, values in results:
-                if record.tally is None:
-                    shape = values.shape[1:]
-                    self.goal.check_shape(shape)  # before f costs any more
-                    record.tally = Tally.empty(stage.replicates, shape, stage.size, weight)
-                record.tally.add(replicate, source.terms(replicate, values))
-                if control:
-                    control.check_shape(values.shape[1:])
-                    control.see_values(replicate, record.tally.columns.of(values))
-                if record.kept:
-                    record.kept.add_values(replicate, values)
-                done += len(values) * (1 - fitting)
-                count_done(done)
-        source.finish(stage)
-        assert record.tally is not None
-        record.tally.settle()
-        if control:
-            correction = control.correction(
-                lambda share: count_done(done + share * fitting * added)
-            )
-            record.tally.correct(correction)
-            self._doubt = correction.doubt if correction else None
+    def _result(self, stacklevel: int = 3) -> Estimate:
+        """Of a study that is done, with a warning if it has not converged."""
+        outcome, state = self._outcome or self._infer(), self._state
+        assert outcome is not None
+        if outcome.warning and not self._has_warned:
+            self._has_warned = True
+            warnings.warn(outcome.warning, AccuracyWarning, stacklevel=stacklevel)
+        held, points = state.held, state.held_points  # only a surrogate's are worth their room
+        held = None if held is None or points is None else held[:, : points.shape[1]].copy()
+        return Estimate._of(outcome, replace(state, held=held), converged=outcome.warning is None)

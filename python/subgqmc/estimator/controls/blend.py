@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._arguments import Floats
 from ..._powers import power_of_two_at_most
-from .control import Model
+from .control import Fit
 
 _LEAST_BLOCKS, _BLOCKS_A_MODEL = 16, 2  # so that noise in the weights adds little error
 
@@ -41,7 +41,7 @@ def _block_errors(x: Floats, sets: int, block: int) -> Floats:
     return means - means.mean(axis=0)
 
 
-def caution(values: Floats, left: Floats, sets: int) -> Floats:
+def shrinkage(values: Floats, left: Floats, sets: int) -> Floats:
     """A factor on the weights, for each column, by the errors of whole sets before and after.
 
     f's error may fall faster with the size of a set than that of what is `left`, and then blocks
@@ -52,7 +52,7 @@ def caution(values: Floats, left: Floats, sets: int) -> Floats:
     return before / np.where(before > 0, before + after, 1)
 
 
-def blend(values: Floats, models: list[Model], sets: int, block: int) -> Floats:
+def blend(values: Floats, models: list[Fit], sets: int, block: int) -> Floats:
     """Weights of shape (models, columns). `values` has the rows of the sets, one after another."""
     targets = _block_errors(values, sets, block)
     weights = np.zeros((len(models), values.shape[1]))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._arguments import Floats
-from ..stages import MOST_TRAINING, Batch, PoolWatcher, Stage
+from ..stages import MOST_TRAINING, Piece, PoolWatcher, Stage
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Training:
         return [np.flatnonzero(self.groups == g) for g in range(self.groups.max() + 1)]
 
 
-class Model:
+class Fit:
     """A cheap stand-in for f, whose mean is known or comes from a pool."""
 
     held_out: Floats  # its predictions of the training values, each made without that value
@@ -43,22 +43,23 @@ class Model:
 class Control(PoolWatcher):
     probes: NDArray[Any] | None = None  # inputs at typical points, where the models are learnt
     most_training = MOST_TRAINING
+    calls_the_user = False
 
     def start(self, stage: Stage) -> None:
         """Called before each stage."""
 
-    def inputs(self, batch: Batch) -> NDArray[Any]:
+    def inputs(self, piece: Piece) -> NDArray[Any]:
         """What its models need to know of these points, a row for each."""
         raise NotImplementedError
 
     def check_shape(self, shape: tuple[int, ...]) -> None:
         """Refuse values of f that have this shape, if they do not suit the control."""
 
-    def fit(self, training: Training) -> list[Model]:
+    def fit(self, training: Training) -> list[Fit]:
         """Any number of candidates, which the caller blends."""
         raise NotImplementedError
 
-    def doubt(self, inputs: NDArray[Any], weights: Floats) -> str | None:
+    def warning(self, inputs: NDArray[Any], weights: Floats) -> str | None:
         """A reason not to trust its means. The arrays start with axes of sets and of rows."""
         return None
 

@@ -8,7 +8,7 @@ replicates fall into a few folds, and a fold's g is fitted on all the other fold
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,9 +17,9 @@ from numpy.typing import NDArray
 
 from ..._arguments import Floats
 from ...data.columns import Column
-from ..stages import MOST_TRAINING, Batch, Correction, PoolWatcher, Stage
-from .blend import blend, block_size, caution
-from .control import Control, Model, Training
+from ..stages import MOST_TRAINING, Correction, Piece, PoolWatcher, Stage
+from .blend import blend, block_size, shrinkage
+from .control import Control, Fit, Training
 
 _FOLDS = 4
 _GROUPS = 6  # that a fit is judged on
@@ -33,7 +33,7 @@ class _Term:
     """One model in a fold's g."""
 
     control: int
-    model: Model
+    model: Fit
     weights: Floats  # one for each column
 
 
@@ -49,7 +49,7 @@ def _exact_unit(largest: Floats) -> Floats:
     return np.ldexp(0.5, np.frexp(largest)[1])
 
 
-def _mean_over(model: Model, inputs: NDArray[Any], weights: Floats) -> Floats:
+def _mean_over(model: Fit, inputs: NDArray[Any], weights: Floats) -> Floats:
     parts = (slice(i, i + _ROWS_AT_ONCE) for i in range(0, len(inputs), _ROWS_AT_ONCE))
     return np.sum([(weights[rows] / len(inputs)) @ model(inputs[rows]) for rows in parts], axis=0)
 
@@ -57,53 +57,57 @@ def _mean_over(model: Model, inputs: NDArray[Any], weights: Floats) -> Floats:
 class CrossFit(PoolWatcher):
     """Each control is fitted to what those before it leave of f."""
 
-    def __init__(self, controls: list[Control]) -> None:
-        self.controls = controls
-        self.has_started = self._in_sequence = self._is_point_set = False
+    def __init__(self, controls: list[Control], keeps_points: bool = False) -> None:
+        self.controls, self._keeps_points = controls, keeps_points
+        self.calls_the_user = any(control.calls_the_user for control in controls)
 
-    def start(self, stage: Stage) -> None:
-        self._stage, self.has_started = stage, True
+    def watching(self, stage: Stage, pieces: Iterator[Piece]) -> Iterator[Piece]:
+        """The stage's pieces, each shown to the controls as it passes."""
+        self._stage = stage
         if stage.start == 0:
             replicates = range(stage.replicates)
             self._inputs: list[list[list[Any]]] = [[[] for _ in replicates] for _ in self.controls]
             self._weights: list[list[Floats]] = [[] for _ in replicates]
-            self._values: list[list[Floats]] = [[] for _ in replicates]
+            self._points: list[list[Floats]] = [[] for _ in replicates]
         for control in self.controls:
             control.start(stage)
+        for piece in pieces:
+            self._see_set(piece.replicate or 0, piece)
+            yield piece
 
     def see_pilot(self, columns: list[Column], rng: np.random.Generator) -> None:
         for control in self.controls:
             control.see_pilot(columns, rng)
 
-    def see_pool(self, batch: Batch, shares: Floats | None) -> None:
+    def see_pool(self, piece: Piece) -> None:
         for control in self.controls:
-            control.see_pool(batch, shares)
+            control.see_pool(piece)
 
-    def see_set(self, batch: Batch) -> None:
-        self._in_sequence, self._is_point_set = batch.in_sequence, batch.cube is not None
-        weights = np.ones(len(batch.points)) if batch.weights is None else batch.weights
-        self._weights[batch.replicate or 0].append(weights)
+    def _see_set(self, replicate: int, piece: Piece) -> None:
+        self._in_sequence, self._is_point_set = piece.in_sequence, piece.cube is not None
+        weights = np.ones(len(piece.points)) if piece.weights is None else piece.weights
+        self._weights[replicate].append(weights)
         for control, by_replicate in zip(self.controls, self._inputs, strict=True):
-            by_replicate[batch.replicate or 0].append(control.inputs(batch))
+            by_replicate[replicate].append(control.inputs(piece))
+        if self._keeps_points:
+            room = max(1, MOST_TRAINING // self._stage.replicates) - sum(
+                map(len, self._points[replicate])
+            )
+            self._points[replicate].append(piece.points[:room].copy())
+
+    def points_to_keep(self) -> NDArray[Any] | None:
+        """The first of each set, for the surrogate that an estimate hands back."""
+        return np.array(list(map(np.concatenate, self._points))) if self._keeps_points else None
 
     def check_shape(self, shape: tuple[int, ...]) -> None:
         for control in self.controls:
             control.check_shape(shape)
 
-    def see_values(self, replicate: int, values: Floats) -> None:
-        most = max(MOST_TRAINING, _MOST_NUMBERS // values.shape[1]) // self._stage.replicates
-        room = max(1, most) - sum(map(len, self._values[replicate]))
-        if room > 0:
-            self._values[replicate].append(values[:room].copy())
-
-    def _held_values(self) -> Floats:
-        """Of shape (replicates, rows, columns). Values from before f turned complex are real."""
-        columns = max(part.shape[1] for parts in self._values for part in parts)
-        sets = [
-            np.vstack([np.pad(part, ((0, 0), (0, columns - part.shape[1]))) for part in parts])
-            for parts in self._values
-        ]
-        return np.array([values[: min(map(len, sets))] for values in sets])
+    def rows_held(self, stage: Stage, numbers: int) -> int:
+        """How many of a set's values it needs, where each has so many numbers."""
+        return min(
+            stage.size, max(1, max(MOST_TRAINING, _MOST_NUMBERS // numbers) // stage.replicates)
+        )
 
     def _training_rows(self, size: int, most_training: int) -> NDArray[np.intp]:
         """Which of a set's rows to fit to: the start of a sequence, and else an even spread."""
@@ -131,15 +135,17 @@ class CrossFit(PoolWatcher):
             weights = blend(targets, models, sets, block)
             explained = sum(w * model.held_out for w, model in zip(weights, models, strict=True))
             if self._is_point_set and block < len(rows) and sets > 1:
-                factor = caution(targets, targets - explained, sets)
+                factor = shrinkage(targets, targets - explained, sets)
                 weights, explained = factor * weights, factor * explained
             left[:, rows] -= np.reshape(explained, (sets, -1, columns))
             terms += [_Term(index, m, w) for m, w in zip(models, weights, strict=True) if w.any()]
         return terms
 
-    def correction(self, report: Callable[[float], object]) -> Correction | None:
-        """For all the points of the open part. `report` is told the share of the work done."""
-        values = self._held_values()
+    def correction(self, values: Floats, report: Callable[[float], object]) -> Correction | None:
+        """For all the points of the open part, from values of shape (replicates, rows, columns).
+
+        `report` is told the share of the work done.
+        """
         unit = _exact_unit(abs(values).max(axis=(0, 1)))
         values, (replicates, size, _) = values / unit, values.shape
         inputs = [np.array([np.concatenate(parts) for parts in sets]) for sets in self._inputs]
@@ -160,12 +166,12 @@ class CrossFit(PoolWatcher):
             report((fold + 1) / (folds.max() + 1))
         if not any(fits):
             return None
-        doubts = (c.doubt(x, weights) for c, x in zip(self.controls, inputs, strict=True))
+        warnings = (c.warning(x, weights) for c, x in zip(self.controls, inputs, strict=True))
         return Correction(
             shifts * unit,
             shared_spread=self._shared_spread(fits) * unit,
             residual_spread=(weights[:, judged, None] * residuals).std(axis=(0, 1)) * unit,
-            doubt=next(filter(None, doubts), None),
+            warning=next(filter(None, warnings), None),
         )
 
     def _shared_spread(self, fits: list[list[_Term]]) -> Floats | float:

@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 from ..._arguments import Floats
 from ...data.columns import Column
 from ...data.selection import Selection
-from ..stages import Batch, Stage
-from .control import Control, Model, PoolMeans, Training
+from ..stages import Piece, Stage
+from .control import Control, Fit, PoolMeans, Training
 from .row_features import Features
 
 _MOST_COLUMNS = 512  # past this, of the rows or of f, the fit costs too much for what it gains
@@ -26,7 +26,7 @@ _DIRECTION_COST = 1.1  # degrees of freedom; a little over 1 keeps the choice fr
 _POOL_ROWS_AT_ONCE = 2**14
 
 
-class _Ridge(Model):
+class _Ridge(Fit):
     """Each column's penalty is chosen by generalised cross-validation."""
 
     def __init__(self, features: Features, pool_means: PoolMeans, training: Training) -> None:
@@ -80,22 +80,22 @@ class RowKernel(Control):
         assert columns is not None
         return [replace(columns[j], values=columns[j].values[rows]) for j in self._used]
 
-    def see_pool(self, batch: Batch, shares: Floats | None) -> None:
+    def see_pool(self, piece: Piece) -> None:
         if self._features is None:
             return
-        for first in range(0, len(batch.points), _POOL_ROWS_AT_ONCE):
+        for first in range(0, len(piece.points), _POOL_ROWS_AT_ONCE):
             rows = slice(first, first + _POOL_ROWS_AT_ONCE)
-            z = self._features.encoded(self._in_use(batch.columns, rows))
-            weights = None if shares is None else shares[rows]
+            z = self._features.encoded(self._in_use(piece.columns, rows))
+            weights = None if piece.weights is None else piece.weights[rows]
             if total := len(z) if weights is None else weights.sum():
-                self._pool_means.add(batch.replicate, self._features.mean(z, weights), total)
+                self._pool_means.add(piece.replicate, self._features.mean(z, weights), total)
 
-    def inputs(self, batch: Batch) -> NDArray[Any]:
+    def inputs(self, piece: Piece) -> NDArray[Any]:
         if self._features is None:
-            return np.empty((len(batch.points), 0))
-        return self._features.encoded(self._in_use(batch.columns))
+            return np.empty((len(piece.points), 0))
+        return self._features.encoded(self._in_use(piece.columns))
 
-    def fit(self, training: Training) -> list[Model]:
+    def fit(self, training: Training) -> list[Fit]:
         if self._features is None or training.values.shape[1] > _MOST_COLUMNS:
             return []
         return [_Ridge(self._features, self._pool_means, training)]

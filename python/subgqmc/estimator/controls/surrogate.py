@@ -11,14 +11,14 @@ from ..._arguments import Floats
 from ..._powers import power_of_two_at_least
 from ...domains import Domain, Mapping
 from ...sampling import sample
-from ..stages import Batch, Stage
-from .control import Control, Model, Training
+from ..stages import Piece, Stage
+from .control import Control, Fit, Training
 from .fits.axes import axes_of_domain
-from .fits.fit import Fit, Setting
+from .fits.fit import Learner, Setting
 from .fits.gaussian_process import GaussianProcess
 from .fits.polynomial import LogPolynomial, Polynomial
 
-KINDS = (Polynomial, LogPolynomial, GaussianProcess)
+LEARNERS = (Polynomial.attempt, LogPolynomial.attempt, GaussianProcess.attempt)
 
 _LEAST_ROWS = 12  # to fit to
 _PROBES = 512
@@ -28,27 +28,27 @@ _LEAST_POOL_RATIO = 8
 
 
 def fits_of(
-    setting: Setting, training: Training, kinds: Sequence[type[Fit]] = KINDS
-) -> list[Model]:
+    setting: Setting, training: Training, learners: Sequence[Learner] = LEARNERS
+) -> list[Fit]:
     if not setting.axes or len(training.values) < _LEAST_ROWS:
         return []
     if not np.ptp(training.values, axis=0).any():
         return []
     fits: list[Fit] = []
-    for kind in kinds:
-        if fit := kind.attempt(setting, training, fits):
+    for learner in learners:
+        if fit := learner(setting, training, fits):
             fits.append(fit)
-    return list(fits)
+    return fits
 
 
 class Surrogate(Control):
-    """Each of `kinds` is tried in turn, and sees how well those before it did."""
+    """Each of `learners` is tried in turn, and sees how well those before it did."""
 
-    def __init__(self, region: Domain, kinds: Sequence[type[Fit]] = KINDS) -> None:
+    def __init__(self, region: Domain, learners: Sequence[Learner] = LEARNERS) -> None:
         axes = axes_of_domain(Mapping(region), region.d, region.dimension_weights)
         self._used = [axis.column for axis in axes]
         self._axes = [replace(axis, column=j) for j, axis in enumerate(axes)]
-        self._kinds = kinds
+        self._learners = learners
 
     def start(self, stage: Stage) -> None:
         self._seed = [stage.seed, stage.part, stage.size, 2]
@@ -63,9 +63,9 @@ class Surrogate(Control):
         d = len(self._axes)
         return sample(self._pool_size, d, pool="sequence", candidates=1, rng=rng, workers=1)
 
-    def inputs(self, batch: Batch) -> Floats:
-        assert batch.cube is not None
-        return batch.cube[:, self._used]
+    def inputs(self, piece: Piece) -> Floats:
+        assert piece.cube is not None
+        return piece.cube[:, self._used]
 
-    def fit(self, training: Training) -> list[Model]:
-        return fits_of(self._setting, training, self._kinds)
+    def fit(self, training: Training) -> list[Fit]:
+        return fits_of(self._setting, training, self._learners)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,9 @@ from scipy.special import stdtrit
 
 from ..._arguments import Floats
 from ...data import tables
-from ..evaluation import Evaluator, as_numbers
-from ..stages import Batch, Stage
-from .control import Control, Model, PoolMeans, Training
+from ..evaluation import as_numbers, check_callable, points_in_a_call, values_in_batches
+from ..stages import Piece, Stage
+from .control import Control, Fit, PoolMeans, Training
 
 _FORMS = "a function g, a pair (g, its mean), or a list of these"
 _POINTS_IN_A_CALL = 8192
@@ -51,16 +52,20 @@ def user_functions(control: Any, vectorized: bool, batch_size: int | None) -> li
     for index, item in enumerate([control] if is_one else control):
         name = "control" if is_one else f"control[{index}]"
         g, mean = item if _is_pair(item) else (item, None)
-        evaluator = Evaluator(g, vectorized=vectorized, batch_size=batch_size, name=name)
-        functions.append(UserFunction(evaluator, _known_mean(name, mean)))
+        check_callable(g, name)
+        size = points_in_a_call(batch_size, vectorized, _POINTS_IN_A_CALL)
+        call = partial(values_in_batches, g, size=size, vectorized=vectorized, name=name)
+        functions.append(UserFunction(call, name, _known_mean(name, mean)))
     return functions
 
 
 class UserFunction:
     """One g. Its values, and its mean, are kept as a row with an entry for each component."""
 
-    def __init__(self, evaluator: Evaluator, known_mean: NDArray[Any] | None) -> None:
-        self._evaluator, self.name, self._known_mean = evaluator, evaluator.name, known_mean
+    def __init__(
+        self, call: Callable[[Any], NDArray[Any]], name: str, known_mean: NDArray[Any] | None
+    ) -> None:
+        self._call, self.name, self._known_mean = call, name, known_mean
         self.shape: tuple[int, ...] | None = None  # of one value
 
     @property
@@ -68,12 +73,9 @@ class UserFunction:
         return self._known_mean is not None
 
     def __call__(self, points: Any) -> NDArray[Any]:
-        parts = []
-        with self._evaluator.results([(0, points)], _POINTS_IN_A_CALL) as results:
-            for _, _, values in results:
-                self._check(values.shape[1:])
-                parts.append(values.reshape(len(values), -1))
-        return np.concatenate(parts)
+        values = self._call(points)
+        self._check(values.shape[1:])
+        return values.reshape(len(values), -1)
 
     def _check(self, shape: tuple[int, ...]) -> None:
         if self.shape not in (None, shape):
@@ -89,12 +91,12 @@ class UserFunction:
     def start(self, replicates: int) -> None:
         self._pool_means = PoolMeans(replicates)
 
-    def see_pool(self, batch: Batch, shares: Floats | None) -> None:
-        weights = np.ones(len(batch.points)) if shares is None else shares
+    def see_pool(self, piece: Piece) -> None:
+        weights = np.ones(len(piece.points)) if piece.weights is None else piece.weights
         rows = np.flatnonzero(weights)  # g need not be defined on a row that has no weight
-        points = batch.points if len(rows) == len(weights) else tables.take(batch.points, rows)
+        points = piece.points if len(rows) == len(weights) else tables.take(piece.points, rows)
         total = weights.sum()
-        self._pool_means.add(batch.replicate, (weights[rows] / total) @ self(points), total)
+        self._pool_means.add(piece.replicate, (weights[rows] / total) @ self(points), total)
 
     def mean(self, replicate: int) -> NDArray[Any]:
         if self._known_mean is None:
@@ -103,7 +105,7 @@ class UserFunction:
 
 
 @dataclass
-class _Part(Model):
+class _Part(Fit):
     """The real or the imaginary part of one g, repeated to fill f's columns."""
 
     function: UserFunction
@@ -126,6 +128,7 @@ class _Part(Model):
 class UserFunctions(Control):
     """`pool_ratio` is the size of a pool over that of a set, and inf where its mean is exact."""
 
+    calls_the_user = True
     most_training = 2**62  # a few coefficients cost little to fit
 
     def __init__(self, functions: list[UserFunction], pool_ratio: float) -> None:
@@ -136,13 +139,13 @@ class UserFunctions(Control):
             for g in self._functions:
                 g.start(stage.replicates)
 
-    def see_pool(self, batch: Batch, shares: Floats | None) -> None:
+    def see_pool(self, piece: Piece) -> None:
         for g in self._functions:
             if not g.has_known_mean:
-                g.see_pool(batch, shares)
+                g.see_pool(piece)
 
-    def inputs(self, batch: Batch) -> NDArray[Any]:
-        return np.hstack([g(batch.points) for g in self._functions])
+    def inputs(self, piece: Piece) -> NDArray[Any]:
+        return np.hstack([g(piece.points) for g in self._functions])
 
     def check_shape(self, shape: tuple[int, ...]) -> None:
         for g in self._functions:
@@ -159,8 +162,8 @@ class UserFunctions(Control):
             start, end = end, end + math.prod(g.shape or ())
             yield g, slice(start, end)
 
-    def fit(self, training: Training) -> list[Model]:
-        models: list[Model] = []
+    def fit(self, training: Training) -> list[Fit]:
+        models: list[Fit] = []
         for g, entries in self._with_entries():
             ratio = np.inf if g.has_known_mean else self._pool_ratio
             for take in (np.real, np.imag):
@@ -172,7 +175,7 @@ class UserFunctions(Control):
                     models.append(part)
         return models
 
-    def doubt(self, inputs: NDArray[Any], weights: Floats) -> str | None:
+    def warning(self, inputs: NDArray[Any], weights: Floats) -> str | None:
         """A wrong mean would bias the estimate, and the interval would not show it."""
         for g, entries in self._with_entries():
             if not g.has_known_mean:

@@ -1,14 +1,11 @@
-"""The source of `integrate` with a surrogate, where each evaluation is dear."""
+"""The design of `integrate` with a surrogate, where each evaluation is dear."""
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from ..._powers import power_of_two_at_most
 from ...sampling.pools import SOBOL_AXES
-from ..stages import Standing
-from .design import Growth
-from .point_sets import PointRule, PointSets, next_power_of_two
+from ..stages import Stage, Status
+from .point_sets import PointSets, next_power_of_two
 from .sequences import OwnSequences
 
 _LEAST_REPLICATES = 6  # Student's factor is 2.6 with six, and rises quickly below
@@ -35,18 +32,16 @@ class CostlySets(PointSets):
     usual_cap = 2**20
     sequence_kind = OwnSequences
 
-    def _rule_for(self, size: int) -> PointRule:
-        rule = super()._rule_for(size)
-        is_free = rule.pool == "auto" and not self._walk_is_set and self._region.d <= SOBOL_AXES
-        return replace(rule, is_sequence=True) if is_free else rule
+    def _wants_sequence(self, size: int) -> bool:
+        return not self._walk_is_set and self._region.d <= SOBOL_AXES
 
-    def first_size(self, n: int) -> int:
-        return n
+    def first(self, blank: Stage, n: int) -> Stage:
+        return self._stage(blank, n, extends=False)
 
-    def grown(self, size: int, standing: Standing) -> Growth:
-        larger = next_power_of_two(size)
-        if not self.rule.extends_to(self._rule_for(larger)):
-            fitting = whole_blocks(min(larger, standing.room))
-            return Growth(fitting if 2 * fitting >= size else larger)
-        fitting = whole_blocks(min(larger, size + standing.room))
-        return Growth(fitting if fitting > size else larger, extends=True)
+    def following(self, last: Stage, status: Status) -> Stage:
+        size, larger = last.size, next_power_of_two(last.size)
+        if not self._can_extend(last, larger):
+            fitting = whole_blocks(min(larger, status.room))
+            return self._stage(last, fitting if 2 * fitting >= size else larger, extends=False)
+        fitting = whole_blocks(min(larger, size + status.room))
+        return self._stage(last, fitting if fitting > size else larger, extends=True)

@@ -32,7 +32,7 @@ def engine_set(engine: Any, n: int, d: int, rng: np.random.Generator) -> Floats:
     if points.shape != (n, d) or not (points.min() >= 0 and points.max() <= 1):
         got = f"shape {points.shape}" if points.shape != (n, d) else "values outside it, or NaN"
         raise ValueError(
-            f"pool or points must be an engine that gives {n} points of the unit cube in {d} "
+            f"pool must be an engine that gives {n} points of the unit cube in {d} "
             f"dimensions, but {type(fresh).__name__} gave {got}"
         )
     if isinstance(fresh, qmc.Sobol):
@@ -41,40 +41,38 @@ def engine_set(engine: Any, n: int, d: int, rng: np.random.Generator) -> Floats:
     return np.clip(points, _EDGE, 1 - _EDGE)
 
 
-def check_points(points: Any, d: int, options: dict[str, Any]) -> None:
-    if isinstance(points, str):
-        return one_of("pool or points", points, POOLS)
+def check_pool(pool: Any, d: int, options: dict[str, Any]) -> None:
+    if isinstance(pool, str):
+        return one_of("pool", pool, POOLS)
     from scipy.stats import qmc
 
-    if isinstance(points, qmc.QMCEngine):
-        if points.d != d:
-            raise ValueError(
-                f"pool or points must have the domain's dimension, {d}, got {points.d}"
-            )
-        if not hasattr(points, "_init_quad"):
-            raise TypeError("pool or points must be an engine class, or one that qmc_quad takes")
-    elif not (isinstance(points, type) and issubclass(points, qmc.QMCEngine)):
-        raise TypeError(f"pool or points must be a pool's name or a SciPy engine, got {points!r}")
+    if isinstance(pool, qmc.QMCEngine):
+        if pool.d != d:
+            raise ValueError(f"pool must have the domain's dimension, {d}, got {pool.d}")
+        if not hasattr(pool, "_init_quad"):
+            raise TypeError("pool must be an engine class, or one that qmc_quad takes")
+    elif not (isinstance(pool, type) and issubclass(pool, qmc.QMCEngine)):
+        raise TypeError(f"pool must be a pool's name or a SciPy engine, got {pool!r}")
     if options:
         raise TypeError(f"{', '.join(options)} must be left out where the pool is an engine")
     return None
 
 
 def independent_sets(
-    points: Any, n: int, d: int, count: int, rng: np.random.Generator, **options: Any
+    pool: Any, n: int, d: int, count: int, rng: np.random.Generator, **options: Any
 ) -> Iterator[Floats]:
     """Yield `count` sets, holding only a few at a time."""
-    if not isinstance(points, str):
+    if not isinstance(pool, str):
         previous = None
         for _ in range(count):
-            cube = engine_set(points, n, d, rng)
+            cube = engine_set(pool, n, d, rng)
             if previous is not None and np.allclose(previous, cube, rtol=0, atol=_SAME):
                 raise ValueError(
-                    "pool or points must be a randomised engine, but two of its sets are the same"
+                    "pool must be a randomised engine, but two of its sets are the same"
                 )
             previous = cube
             yield cube
         return
     group = 1 + _VALUES_AT_ONCE // (n * d)
     for start in range(0, count, group):
-        yield from sample(n, d, sets=min(group, count - start), pool=points, rng=rng, **options)
+        yield from sample(n, d, sets=min(group, count - start), pool=pool, rng=rng, **options)

@@ -1,4 +1,4 @@
-"""The source of `expect` for a sampler: each replicate draws a pool of rows, and thins it."""
+"""The design of `expect` for a sampler: each replicate draws a pool of rows, and thins it."""
 
 from __future__ import annotations
 
@@ -11,39 +11,48 @@ import numpy as np
 from ...data import tables
 from ...data.columns import Column
 from ...data.stream import StreamThinner
-from ..stages import Batch, PoolWatcher, Stage
-from .design import RowSource
+from ..stages import Piece, PoolWatcher, Stage, Status
+from .design import RowDesign
 from .samplers import Sampler, columns_of, digest
 
 _BUFFERED_SETS = 8  # the least that a stream holds before it thins, in sizes of a set
 _COMPARED_ROWS = 4096
+_FINGERPRINT_ROWS = 64
 _CHANGES_BEYOND_CHANCE = 32  # from row to row, in pools that are equal
 
 
-class DrawnRows(RowSource):
+class DrawnRows(RowDesign):
     """Each replicate has a pool of its own, of `draws` rows for each that is evaluated."""
 
     def __init__(self, sampler: Sampler, draws: int, column_weights: Any, workers: int) -> None:
         self._sampler, self._draws = sampler, draws
         self._column_weights, self._workers = column_weights, workers
-        self.fingerprint: tuple[int, object, str] | None = None  # of the first rows drawn
-        self._last_opening = ""
+
+    def first(self, blank: Stage, n: int) -> Stage:
+        return blank.anew(n, recipe={"draws": self._draws})
+
+    def following(self, last: Stage, status: Status) -> Stage:
+        return self.first(last, 2 * last.size)
+
+    def fingerprint(self, seed: int) -> tuple[int, object, str]:
+        rows, columns = self._sampler.rows(_FINGERPRINT_ROWS, np.random.default_rng([seed, 1, 0]))
+        return len(rows), tables.layout(rows), digest(columns)
 
     def matches(self, fingerprint: object, seed: int) -> bool:
-        """Draws a run's first rows again. A source that ignores rng shows only its shape."""
+        """Draws the fingerprint's rows again. A source that ignores rng shows only its shape."""
         if not isinstance(fingerprint, tuple):
             return False
         size, layout, earlier = fingerprint
-        first = Stage(seed, part=1, replicates=1, start=0, size=size)
-        rows, columns = self._sampler.rows(size, _pool_stream(first, 0))
-        _, again = self._sampler.rows(size, _pool_stream(first, 0))
+        rows, columns = self._sampler.rows(size, np.random.default_rng([seed, 1, 0]))
+        _, again = self._sampler.rows(size, np.random.default_rng([seed, 1, 0]))
         ignores_rng = digest(columns) != digest(again)
         return layout == tables.layout(rows) and (ignores_rng or digest(columns) == earlier)
 
-    def batches(self, stage: Stage, watcher: PoolWatcher) -> Iterator[Batch]:
+    def pieces(self, stage: Stage, watcher: PoolWatcher) -> Iterator[Piece]:
+        self._last_opening = ""
         for replicate in range(stage.replicates):
             rows = self._thinned_pool(stage, replicate, watcher)
-            yield Batch(replicate, rows, columns_of(rows))
+            yield Piece(replicate, rows, columns_of(rows))
 
     def _require_fresh(self, columns: list[Column]) -> None:
         """Equal pools would agree with each other, and so hide their common error."""
@@ -60,9 +69,8 @@ class DrawnRows(RowSource):
         """The pool passes a chunk at a time, and is never held whole."""
         total, thinner = stage.size * self._draws, None
         rng = np.random.default_rng([stage.seed, stage.part, replicate, 1])
-        for rows, columns in self._sampler.chunks(total, _pool_stream(stage, replicate)):
-            if self.fingerprint is None:
-                self.fingerprint = len(rows), tables.layout(rows), digest(columns)
+        pool_rng = np.random.default_rng([stage.seed, stage.part, replicate])
+        for rows, columns in self._sampler.chunks(total, pool_rng):
             if thinner is None:
                 self._require_fresh(columns)
                 if replicate == 0:
@@ -75,13 +83,9 @@ class DrawnRows(RowSource):
                     workers=self._workers,
                 )
             thinner.add(tables.flattened(rows))
-            watcher.see_pool(Batch(replicate, rows, columns), None)
+            watcher.see_pool(Piece(replicate, rows, columns))
         assert thinner is not None
         return _like(rows, thinner.result().rows)
-
-
-def _pool_stream(stage: Stage, replicate: int) -> np.random.Generator:
-    return np.random.default_rng([stage.seed, stage.part, replicate])
 
 
 def _like(model: Any, table: Any) -> Any:

@@ -1,19 +1,18 @@
-"""The source of `simulate`: each replicate is one population, which the user's function runs."""
+"""The design of `simulate`: each replicate is one population, which the user's function runs."""
 
 from __future__ import annotations
 
+import zlib
 from collections.abc import Callable, Iterator
-from contextlib import closing
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..evaluation import Evaluator, Results, as_numbers, first_not_finite, in_order
-from ..stages import Batch, PoolWatcher, Stage, Standing
-from .design import Growth, Source
+from ..evaluation import as_numbers, first_not_finite
+from ..stages import Piece, PoolWatcher, Stage, Status
+from .design import Design, Memory
 
 Simulation: TypeAlias = Callable[[int, np.random.Generator], Any]
 
@@ -32,7 +31,7 @@ class _Population:
         return self.size
 
 
-def _values(run: Simulation, population: _Population) -> NDArray[Any]:
+def values_of(run: Simulation, population: _Population) -> NDArray[Any]:
     n = population.size
     result = run(n, np.random.default_rng(population.seed))
     try:
@@ -49,32 +48,26 @@ def _values(run: Simulation, population: _Population) -> NDArray[Any]:
     return values
 
 
-class Populations(Source):
+class Populations(Design):
     power = 1.5  # between Monte Carlo's 1, and the 2 or more of a single smooth coordinate
+    batch_size = 2**62  # a population cannot be cut
 
-    def __init__(self) -> None:
-        self._first: NDArray[Any] = np.empty(0)
-        self._all_alike = True
+    def following(self, last: Stage, status: Status) -> Stage:
+        return last.anew(last.size if 2 * last.size > _LARGEST_POPULATION else 2 * last.size)
 
-    def grown(self, size: int, standing: Standing) -> Growth:
-        return Growth(size if 2 * size > _LARGEST_POPULATION else 2 * size)
-
-    def batches(self, stage: Stage, watcher: PoolWatcher) -> Iterator[Batch]:
+    def pieces(self, stage: Stage, watcher: PoolWatcher) -> Iterator[Piece]:
         for replicate in range(stage.replicates):
-            yield Batch(replicate, _Population(stage.size, (stage.seed, stage.part, replicate)))
+            yield Piece(replicate, _Population(stage.size, (stage.seed, stage.part, replicate)))
 
-    def results(self, work: Iterator[tuple[int, Any]], evaluator: Evaluator) -> Results:
-        return closing(in_order(partial(_values, evaluator.f), work, evaluator.executor))
+    def note(self, values: NDArray[Any]) -> tuple[int, bool]:
+        """A checksum, and whether the particles differ."""
+        return zlib.crc32(values.tobytes()), bool((values != values[0]).any())
 
-    def terms(self, replicate: int, values: NDArray[Any]) -> NDArray[Any]:
-        if replicate == 0:
-            self._first, self._all_alike = values.copy(), bool((values != values[0]).any())
-        self._all_alike = self._all_alike and np.array_equal(values, self._first)
-        return values
-
-    def finish(self, stage: Stage) -> None:
-        if self._all_alike and stage.size * (stage.replicates - 1) >= _SURELY_NO_CHANCE:
+    def learnt(self, memory: Memory, stage: Stage, notes: tuple[Any, ...]) -> Memory:
+        is_repeated = len(set(notes)) == 1 and notes[0][1]
+        if is_repeated and stage.size * (stage.replicates - 1) >= _SURELY_NO_CHANCE:
             raise ValueError(
                 "run must take its randomness from the rng that it is given, as in "
                 "Noise(rng=rng), but every population had the same values"
             )
+        return memory

@@ -1,1 +1,1 @@
-"""From the values of f to an interval, and to the doubts about it."""
+"""From the values of f to an interval, and to the warnings about it."""

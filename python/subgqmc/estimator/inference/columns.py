@@ -1,4 +1,4 @@
-"""The verdict works on real columns. This says how they stand for the values of f."""
+"""The inference works on real columns. This says how they stand for the values of f."""
 
 from __future__ import annotations
 
@@ -22,6 +22,10 @@ class Columns:
         """A copy, in Fortran's order, so that NumPy sums each column pairwise."""
         flat = values.reshape(len(values), -1)
         return np.array(np.hstack([flat.real, flat.imag]) if self.is_complex else flat, order="F")
+
+    def of_sets(self, values: NDArray[Any]) -> Floats:
+        """The same, for values whose first two axes are sets and their rows."""
+        return self.of(np.concatenate(values)).reshape(*values.shape[:2], -1)
 
     def shaped(self, columns: NDArray[Any]) -> NDArray[Any]:
         """The inverse of `of`, for the last axis."""

@@ -10,12 +10,14 @@ from numpy.typing import NDArray
 
 from ..._arguments import Floats
 from ..goal import Goal
-from ..stages import Standing
+from ..stages import Status
+from .columns import Columns
 from .interval import Interval, interval_of, standard_errors, student_factor
 from .tally import Tally
 
 # A component that has not varied may hide a rare event. This many evaluations go to finding one.
 _SEARCH = 2**16
+_SUM_ROUNDING = 64 * np.finfo(float).eps  # of the size of the terms
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,7 @@ class Outcome:
     error: Floats
     low: NDArray[Any]
     high: NDArray[Any]
-    problem: str | None  # why it is not converged
+    warning: str | None  # why it is not converged
     is_settled: bool  # more evaluations are not called for
 
 
@@ -34,7 +36,9 @@ def _which(flags: NDArray[np.bool_], name: str) -> str:
     return f"component {np.argwhere(flags)[0].tolist()} of {name}" if flags.ndim else name
 
 
-def _doubt(tally: Tally, interval: Interval, matters: NDArray[np.bool_], name: str) -> str | None:
+def _distrust(
+    tally: Tally, interval: Interval, matters: NDArray[np.bool_], name: str
+) -> str | None:
     per_component = tally.columns.per_component
     few = per_component(interval.rests_on_few, np.logical_or) & matters
     heavy = per_component(interval.is_heavy, np.logical_or) & matters
@@ -67,13 +71,13 @@ def _too_wide(wide: NDArray[np.bool_], width: Floats, cap: int, name: str) -> st
 def _never_varied(flat: NDArray[np.bool_], count: int, name: str) -> str | None:
     if not flat.any():
         return None
-    problem = (
+    warning = (
         f"{_which(flat, name)} took only one value at {count} points. It may be constant or hide a "
         "rare event, so its interval is unbounded"
     )
     if flat.ndim > 0:
-        problem += ". If it is constant, give it an abs_tol of inf"
-    return problem
+        warning += ". If it is constant, give it an abs_tol of inf"
+    return warning
 
 
 def outcome_of(tally: Tally, goal: Goal, *, volume: float, cap: int, name: str) -> Outcome:
@@ -94,16 +98,34 @@ def outcome_of(tally: Tally, goal: Goal, *, volume: float, cap: int, name: str) 
     allowed = goal.allowed(value)
     matters = np.isfinite(allowed)
     wide = (width > allowed) & ~flat & goal.has_tolerance
-    problem = _doubt(tally, interval, matters, name) or _too_wide(wide, width, cap, name)
+    warning = _distrust(tally, interval, matters, name) or _too_wide(wide, width, cap, name)
 
     search = goal.max_evaluations if goal.max_evaluations and flat.all() else _SEARCH
     is_searching = count < search and (flat & matters).any()
-    is_settled = problem is None and not is_searching
-    problem = problem or _never_varied(flat & matters, count, name)
-    return Outcome(value, columns.per_component(error, np.hypot), low, high, problem, is_settled)
+    is_settled = warning is None and not is_searching
+    warning = warning or _never_varied(flat & matters, count, name)
+    return Outcome(value, columns.per_component(error, np.hypot), low, high, warning, is_settled)
 
 
-def standing_of(tally: Tally, goal: Goal, volume: float, room: int) -> Standing:
+def exact_outcome(tally: Tally) -> Outcome:
+    """Of one set that has every row of a table. Its only error is rounding."""
+    columns, values = tally.columns, tally.values
+    value = tally.open.means[0].clip(*values.range)
+    width = np.hypot(_SUM_ROUNDING * values.centre, 2 * _SUM_ROUNDING * values.half_spread)
+    low, high = columns.shaped(value - width), columns.shaped(value + width)
+    return Outcome(columns.shaped(value), np.zeros(columns.shape), low, high, None, True)
+
+
+def unfinished_outcome(tally: Tally | None, volume: float) -> Outcome:
+    """Before any stage is finished: the mean of the values so far, with no bound on its error."""
+    columns = tally.columns if tally else Columns(())
+    with np.errstate(over="ignore"):
+        value = tally.values.centre * volume if tally else np.full(1, np.nan)
+    low, high = (columns.shaped(np.full(len(value), end)) for end in (-np.inf, np.inf))
+    return Outcome(columns.shaped(value), np.full(columns.shape, np.inf), low, high, None, False)
+
+
+def status_of(tally: Tally, goal: Goal, volume: float, room: int) -> Status:
     columns, count, scale = tally.columns, tally.replicates, tally.values.scale
     means = tally.whole().corrected_means(scale)
     with np.errstate(all="ignore"):
@@ -113,7 +135,7 @@ def standing_of(tally: Tally, goal: Goal, volume: float, room: int) -> Standing:
         allowed = columns.per_column(allowed) / volume / scale * per_replicate / spread
         errors = means.std(axis=0, ddof=1) / spread
         worst = np.fmax(errors / allowed, 0).argmax()  # fmax turns a flat column's NaN into 0
-    return Standing(errors[worst], allowed[spread > 0].min(initial=np.inf), room)
+    return Status(errors[worst], allowed[spread > 0].min(initial=np.inf), room)
 
 
 def control_gain_of(tally: Tally) -> Floats:

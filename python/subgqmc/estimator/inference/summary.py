@@ -20,7 +20,7 @@ def _root_mean_square(deviations: Floats) -> Floats:
     return scale * np.sqrt(((deviations / scale) ** 2).sum(axis=0) / len(deviations))
 
 
-@dataclass
+@dataclass(frozen=True)
 class Summary:
     """Arrays end in an axis of columns. No step overflows where the values themselves do not."""
 
@@ -34,10 +34,10 @@ class Summary:
         kept = min(max(_EXTREMES_IN_ALL // columns, _LEAST_EXTREMES), _MOST_EXTREMES)
         return cls(0, np.full((2, kept, columns), -np.inf), np.zeros(columns), np.zeros(columns))
 
-    def make_complex(self) -> None:
-        self.extremes = with_imaginary_parts(self.extremes)
-        self.centre = with_imaginary_parts(self.centre)
-        self.half_spread = with_imaginary_parts(self.half_spread)
+    def as_complex(self) -> Summary:
+        return Summary(
+            self.count, *map(with_imaginary_parts, (self.extremes, self.centre, self.half_spread))
+        )
 
     @property
     def range(self) -> tuple[Floats, Floats]:
@@ -53,18 +53,21 @@ class Summary:
         """Whether an extreme value came twice, as it does where f has only a few levels."""
         return (self.extremes[:, 0] == self.extremes[:, 1]).any(axis=0)
 
-    def add(self, x: Floats) -> None:
-        for extremes, signed in zip(self.extremes, (x, -x), strict=True):
-            rivals = signed[(signed > extremes[-1]).any(axis=1)]
-            if len(rivals):
-                extremes[:] = np.sort(np.vstack([extremes, rivals]), axis=0)[::-1][: len(extremes)]
-        self.count += len(x)
-        share = len(x) / self.count
+    def added(self, x: Floats) -> Summary:
+        both, count = self.extremes.copy(), self.count + len(x)
+        for extremes, signed in zip(both, (x, -x), strict=True):
+            candidates = signed[(signed > extremes[-1]).any(axis=1)]
+            if len(candidates):
+                extremes[:] = np.sort(np.vstack([extremes, candidates]), axis=0)[::-1][
+                    : len(extremes)
+                ]
+        share = len(x) / count
         half_mean = (x / (2 * len(x))).sum(axis=0)
         before = self.half_spread * np.sqrt(1 - share)
         within = _root_mean_square(x / 2 - half_mean) * np.sqrt(share)
         between = (half_mean - self.centre / 2) * np.sqrt(share * (1 - share))
-        self.half_spread = np.hypot(np.hypot(before, within), between)
         with np.errstate(over="ignore"):
-            centre = (1 - share) * self.centre + 2 * share * half_mean
-        self.centre = centre.clip(*self.range)
+            centre = ((1 - share) * self.centre + 2 * share * half_mean).clip(
+                -both[1, 0], both[0, 0]
+            )
+        return Summary(count, both, centre, np.hypot(np.hypot(before, within), between))

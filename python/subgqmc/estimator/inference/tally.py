@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,11 +13,10 @@ from ..stages import Correction
 from .columns import Columns, with_imaginary_parts
 from .summary import Summary
 
-_SUMMARISED_AT_ONCE = 2**13  # numbers; for fewer, the calls into NumPy would take most of the time
 _MOST_SHARED = 2**0.5  # times the error that the replicates show; each fold's g is in that too
 
 
-@dataclass
+@dataclass(frozen=True)
 class Part:
     """One part of a run, or several joined."""
 
@@ -30,12 +29,18 @@ class Part:
     def plain(cls, means: Floats, weight: float) -> Part:
         return cls(means, weight, np.zeros_like(means), np.zeros(means.shape[1]))
 
+    def as_complex(self) -> Part:
+        means, shifts, shared = map(
+            with_imaginary_parts, (self.means, self.shifts, self.shared_error)
+        )
+        return Part(means, self.weight, shifts, shared)
+
     def corrected_means(self, scale: Floats) -> Floats:
         """With the controls' shifts, in units of the scale, so that the sum cannot overflow."""
         return self.means / scale + self.shifts / scale
 
 
-@dataclass
+@dataclass(frozen=True)
 class Tally:
     """The open part is the last, whose sets may still grow. The others are joined as one."""
 
@@ -45,64 +50,39 @@ class Tally:
     open: Part
     size: int  # of each set in the open part
 
-    def __post_init__(self) -> None:
-        self._waiting: list[tuple[int, Floats]] = []  # (replicate, values), not yet counted
-        self._waiting_numbers = 0
-
     @classmethod
-    def empty(cls, replicates: int, shape: tuple[int, ...], size: int, weight: float) -> Tally:
-        count = int(np.prod(shape))
-        closed, first = (Part.plain(np.zeros((replicates, count)), w) for w in (0.0, weight))
-        return cls(Columns(shape), Summary.empty(count), closed, first, size)
+    def empty(cls, replicates: int, shape: tuple[int, ...]) -> Tally:
+        nothing = Part.plain(np.zeros((replicates, count := int(np.prod(shape)))), 0.0)
+        return cls(Columns(shape), Summary.empty(count), nothing, nothing, 0)
 
     @property
     def replicates(self) -> int:
         return len(self.open.means)
 
-    def start_part(self, size: int, weight: float) -> None:
-        self.closed = self.whole()
-        self.open, self.size = Part.plain(np.zeros_like(self.open.means), weight), size
+    def opened(self, start: int, size: int, weight: float) -> Tally:
+        """Ready for the rows from `start` to `size` of the open part's sets, or of a new part's."""
+        closed = self.whole() if start == 0 and self.size else self.closed
+        means = self.open.means * (start / size) if start else np.zeros_like(self.open.means)
+        return Tally(self.columns, self.values, closed, Part.plain(means, weight), size)
 
-    def extend_part(self, size: int, weight: float) -> None:
-        self.open.means *= self.size / size
-        self.open.weight, self.size = weight, size
-
-    def add(self, replicate: int, values: NDArray[Any]) -> None:
-        """Call `settle` after the last."""
-        if values.shape[1:] != self.columns.shape:
-            shapes = f"{self.columns.shape} and then {values.shape[1:]}"
-            raise ValueError(f"f must return values of one shape, got {shapes}")
-        if np.iscomplexobj(values) and not self.columns.is_complex:
-            self._make_complex()
-        x = self.columns.of(values)
-        self._waiting.append((replicate, x))
-        self._waiting_numbers += x.size
-        if self._waiting_numbers >= _SUMMARISED_AT_ONCE:
-            self.settle()
-
-    def settle(self) -> None:
-        """Bring the means and the summary up to date."""
+    def added(self, pieces: list[tuple[int, NDArray[Any]]]) -> Tally:
+        """Each piece is a replicate, and some of its values."""
+        if not self.columns.is_complex and any(x.dtype.kind == "c" for _, x in pieces):
+            parts = self.values.as_complex(), self.closed.as_complex(), self.open.as_complex()
+            return Tally(replace(self.columns, is_complex=True), *parts, self.size).added(pieces)
+        x = self.columns.of(np.concatenate([values for _, values in pieces]))
+        means, shares, first = self.open.means.copy(), x / self.size, 0
         with np.errstate(over="ignore"):
-            for replicate, x in self._waiting:
-                self.open.means[replicate] += (x / self.size).sum(axis=0)
-        if self._waiting:
-            self.values.add(np.asfortranarray(np.concatenate([x for _, x in self._waiting])))
-        self._waiting, self._waiting_numbers = [], 0
+            for replicate, values in pieces:
+                means[replicate] += shares[first : first + len(values)].sum(axis=0)
+                first += len(values)
+        part = Part(means, self.open.weight, self.open.shifts, self.open.shared_error)
+        return Tally(self.columns, self.values.added(x), self.closed, part, self.size)
 
-    def _make_complex(self) -> None:
-        self.settle()
-        self.columns = Columns(self.columns.shape, is_complex=True)
-        self.values.make_complex()
-        for part in (self.closed, self.open):
-            for name in ("means", "shifts", "shared_error"):
-                setattr(part, name, with_imaginary_parts(getattr(part, name)))
-
-    def correct(self, correction: Correction | None) -> None:
-        """Replaces any earlier correction of the open part."""
-        part = self.open = Part.plain(self.open.means, self.open.weight)
+    def corrected(self, correction: Correction | None) -> Tally:
         if correction is None:
-            return
-        part.shifts = correction.shifts
+            return self
+        part = replace(self.open, shifts=correction.shifts)
         # The sets are taken to integrate the shared error as well as they do the residual.
         scale = self.values.scale
         spread = part.corrected_means(scale).std(axis=0, ddof=1)
@@ -110,7 +90,8 @@ class Tally:
             to_monte_carlo = spread * self.size**0.5 / (correction.residual_spread / scale)
         points = self.size * self.replicates
         shared = correction.shared_spread * np.fmin(to_monte_carlo, 1) / points**0.5
-        part.shared_error = np.fmin(shared, _MOST_SHARED * spread / self.replicates**0.5 * scale)
+        shared = np.fmin(shared, _MOST_SHARED * spread / self.replicates**0.5 * scale)
+        return replace(self, open=replace(part, shared_error=shared))
 
     @property
     def _open_share(self) -> float:

@@ -1,14 +1,15 @@
-"""What a surrogate asks of a kind of fit."""
+"""What a surrogate tells the fits that learn f, and what they share."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
 from ...._arguments import Floats
-from ..control import Model, Training
+from ..control import Fit, Training
 from .axes import Axis
 
 _MOST_GUIDES = 8
@@ -23,15 +24,10 @@ class Setting:
     pool_ratio: float = np.inf
 
 
-class Fit(Model):
-    """A model that learns f."""
+Learner: TypeAlias = Callable[[Setting, Training, list[Fit]], Fit | None]
+"""It sees the earlier fits. None says that it does not apply, or has nothing to gain."""
 
-    weight_bounds = (0.0, 1.25)  # outside these, a blend has only found a fluke
-
-    @classmethod
-    def attempt(cls, setting: Setting, training: Training, rivals: list[Fit]) -> Fit | None:
-        """None where this kind does not apply, or the earlier `rivals` leave nothing to gain."""
-        raise NotImplementedError
+LEARNT_WEIGHTS = (0.0, 1.25)  # outside these, a blend has only found a fluke
 
 
 def guides(values: Floats) -> Floats:

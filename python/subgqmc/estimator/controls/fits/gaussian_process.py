@@ -12,9 +12,9 @@ from scipy import optimize
 from scipy.spatial.distance import cdist
 
 from ...._arguments import Floats
-from ..control import Training
+from ..control import Fit, Training
 from .axes import Axis
-from .fit import Fit, Setting, guides, unexplained
+from .fit import LEARNT_WEIGHTS, Setting, guides, unexplained
 
 _MOST_AXES = 24
 _TUNING_ROWS, _TUNING_STEPS = 256, 20
@@ -24,7 +24,7 @@ _FIRST_NUGGET = 1e-3
 _SMALL_BLOCK = 48
 _FAR = 200  # a squared distance; further off, the kernel's products would be slow subnormals
 _REACHES_THE_TAILS = 2.0  # a shorter length would drop to the mean between the outermost points
-_WORTH_TRYING = 1e-3  # the least that the rivals must leave
+_WORTH_TRYING = 1e-3  # the least that the earlier fits must leave
 
 
 def _kernel(a: Floats, b: Floats) -> Floats:
@@ -78,6 +78,8 @@ def _tuned(scores: Floats, targets: Floats) -> tuple[Floats, float]:
 
 
 class GaussianProcess(Fit):
+    weight_bounds = LEARNT_WEIGHTS
+
     def __init__(self, axes: list[Axis], training: Training) -> None:
         values, groups = training.values, training.each_group()
 
@@ -107,8 +109,8 @@ class GaussianProcess(Fit):
             self.held_out[used[own]] -= misses
 
     @classmethod
-    def attempt(cls, setting: Setting, training: Training, rivals: list[Fit]) -> Fit | None:
-        if unexplained(training.values, rivals).max() < _WORTH_TRYING:
+    def attempt(cls, setting: Setting, training: Training, earlier: list[Fit]) -> Fit | None:
+        if unexplained(training.values, earlier).max() < _WORTH_TRYING:
             return None
         return cls(setting.axes[:_MOST_AXES], training)
 

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...._arguments import Floats
-from ..control import Training
+from ..control import Fit, Training
 from .axes import Axis
 from .basis import chosen_basis
-from .fit import Fit, Setting, guides, unexplained
+from .fit import LEARNT_WEIGHTS, Setting, guides, unexplained
 
 _BETTER = 0.9  # the fit of the logarithm is used if it leaves at most this share of the error
 _LEAST_T_SQUARED = 4.0  # of a term in one column, where it was chosen for another
@@ -41,6 +41,8 @@ def _best_lengths(
 class Polynomial(Fit):
     """Its terms are orthonormal, so its mean is its constant."""
 
+    weight_bounds = LEARNT_WEIGHTS
+
     def __init__(self, axes: list[Axis], training: Training) -> None:
         values = training.values
         self._basis = chosen_basis(axes, training.inputs, guides(values))
@@ -61,7 +63,7 @@ class Polynomial(Fit):
             self.held_out[rows] = own @ np.linalg.solve(root.T, others * is_kept)
 
     @classmethod
-    def attempt(cls, setting: Setting, training: Training, rivals: list[Fit]) -> Fit | None:
+    def attempt(cls, setting: Setting, training: Training, earlier: list[Fit]) -> Fit | None:
         return cls(setting.axes, training)
 
     def __call__(self, inputs: Floats) -> Floats:
@@ -74,9 +76,13 @@ class Polynomial(Fit):
 class LogPolynomial(Fit):
     """For the columns that have one sign, such as products. Its mean comes from a pool."""
 
+    weight_bounds = LEARNT_WEIGHTS
+
     _MARGIN = 0.25  # of the range of the logarithm: how far past its values a prediction may go
     _MOST_MARGIN = 100  # the same, as a factor on the values
-    _WORTH_TRYING = 1e-6  # the least that the rivals must leave, since the pool has an error too
+    _WORTH_TRYING = (
+        1e-6  # the least that the earlier fits must leave, since the pool has an error too
+    )
 
     def __init__(self, setting: Setting, training: Training, signs: Floats) -> None:
         self._pool, self.pool_ratio, self._signs = setting.pool, setting.pool_ratio, signs
@@ -87,15 +93,15 @@ class LogPolynomial(Fit):
         self.held_out = self._from_exponent(self._exponent.held_out)
 
     @classmethod
-    def attempt(cls, setting: Setting, training: Training, rivals: list[Fit]) -> Fit | None:
+    def attempt(cls, setting: Setting, training: Training, earlier: list[Fit]) -> Fit | None:
         values = training.values
-        is_open = unexplained(values, rivals) > cls._WORTH_TRYING
+        is_open = unexplained(values, earlier) > cls._WORTH_TRYING
         has_one_sign = (values > 0).all(axis=0) | (values < 0).all(axis=0)
         signs = np.where(has_one_sign & is_open, np.sign(values[0]), 0)
         if not signs.any():
             return None
         fit = cls(setting, training, signs)
-        is_better = unexplained(values, [fit]) < _BETTER * unexplained(values, rivals)
+        is_better = unexplained(values, [fit]) < _BETTER * unexplained(values, earlier)
         return fit if is_better.any() else None
 
     def _from_exponent(self, exponent: Floats) -> Floats:

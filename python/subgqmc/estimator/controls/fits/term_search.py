@@ -98,7 +98,7 @@ class TermSearch:
                 break
         return list(found), int(count)
 
-    def _take(self, shortlist: list[Term], rivals: int, wanted: int) -> bool:
+    def _take(self, shortlist: list[Term], candidates: int, wanted: int) -> bool:
         """Takes the best one at a time, by a pivoted Cholesky factorisation. False if none."""
         if not shortlist:
             return False
@@ -107,7 +107,7 @@ class TermSearch:
         residuals = self._unit_residuals()
         gram, along = novel @ novel.T, novel @ residuals
         squares = np.full(residuals.shape[1], float(self._count))
-        by_chance = _CHANCE * np.log(2 * rivals)
+        by_chance = _CHANCE * np.log(2 * candidates)
         taken: list[int] = []
         for _ in range(wanted):
             sizes = np.diag(gram)

@@ -1,0 +1,1 @@
+"""An old path, from 0.3.0."""
