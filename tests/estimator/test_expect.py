@@ -98,7 +98,7 @@ def test_tolerance_resume_executor_and_progress():
 
 
 def test_a_pool_is_never_held_whole(monkeypatch):
-    monkeypatch.setattr("subgqmc.estimator.designs.samplers._CHUNK_VALUES", 10_000)
+    monkeypatch.setattr("subgqmc._samplers._CHUNK_VALUES", 10_000)
     sq.expect(np.sin, stats.uniform(), n=4, draws=4)  # so that imports do not count
     tracemalloc.start()
     found = sq.expect(np.sin, stats.uniform(), n=4, replicates=2, draws=2**16, rng=0)

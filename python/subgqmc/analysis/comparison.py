@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from .._arguments import Seed, generator, integer, one_of, positive, thread_count
+from .._evaluation import Function, check_callable
 from .._files import replacing
 from .._progress import Progress, reporting
-from ..estimator.evaluation import Function, check_callable
 from .charts import convergence
 from .trials import Trial, trials
 

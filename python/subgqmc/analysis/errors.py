@@ -14,7 +14,7 @@ from scipy.special import roots_legendre
 
 from .. import discrepancy, variation
 from .._arguments import AccuracyWarning, Floats, cube_points, integer, real_array
-from ..estimator.evaluation import Function, check_callable, grid_values, scalar_values
+from .._evaluation import Function, check_callable, grid_values, scalar_values
 
 
 def _face_integral(f: Function, face: tuple[int, ...], d: int, nodes: int) -> Any:

@@ -17,8 +17,8 @@ from .._arguments import (
     require_memory,
 )
 from ..domains import tent
-from ..estimator.designs.cube_sets import engine_set
 from ..sampling import sample
+from ..sampling.independent import engine_set
 
 POOLS = {
     "sample": "auto",

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from .._arguments import AccuracyWarning
+from .._evaluation import Function, scalar_values
+from .._samplers import Draw, Sampler, as_draw
 from ..data import tables
 from ..domains import Domain, Mapping, as_domain
 from ..estimator import expect, integrate
-from ..estimator.designs.samplers import Draw, Sampler, as_draw
-from ..estimator.evaluation import Function, scalar_values
 from .methods import METHODS, SURROGATE, available_methods, point_sets
 
 

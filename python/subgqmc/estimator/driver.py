@@ -13,10 +13,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from .._evaluation import FINISHED, add_note, explained
 from .._progress import Progress
 from .batches import Batch
 from .estimate import Estimate
-from .evaluation import FINISHED, add_note, explained
 from .plan import Plan
 from .state import State
 from .study import Study

@@ -14,7 +14,9 @@ from numpy.typing import ArrayLike
 
 from .._arguments import Seed, integer, refuse_unknown, thread_count
 from .._compat.tables import columns_as_of_old
+from .._evaluation import Function, check_callable, evaluate, points_in_a_call
 from .._progress import Progress
+from .._samplers import Sampler, as_draw, digest
 from ..data import tables
 from ..data.columns import warn_of_identifiers
 from ..domains import Domain
@@ -24,11 +26,9 @@ from .controls.row_kernel import RowKernel
 from .controls.user_functions import UserFunctions, user_functions
 from .designs.design import Design
 from .designs.drawn_rows import DrawnRows
-from .designs.samplers import Sampler, as_draw, digest
 from .designs.table_rows import TableRows
 from .driver import run_to_end
 from .estimate import Estimate
-from .evaluation import Function, check_callable, evaluate, points_in_a_call
 from .goal import Goal
 from .plan import Plan, starting_state
 

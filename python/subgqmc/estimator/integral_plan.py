@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 
 from .._arguments import Seed, integer, refuse_unknown, thread_count
 from ..domains import Domain, as_domain
+from ..sampling.independent import check_pool
 from ..sampling.pools import POOL_OPTIONS
 from .controls.control import Control
 from .controls.cross_fit import CrossFit
 from .controls.user_functions import UserFunctions, user_functions
 from .designs.costly_sets import CostlySets, replicates_for, whole_blocks
-from .designs.cube_sets import check_pool
 from .designs.point_sets import PointSets
 from .estimate import Estimate
 from .goal import Goal

@@ -9,10 +9,10 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .._arguments import Seed
+from .._evaluation import Function, check_callable, evaluate, points_in_a_call
 from .._progress import Progress
 from .driver import run_to_end
 from .estimate import Estimate
-from .evaluation import Function, check_callable, evaluate, points_in_a_call
 from .integral_plan import integral_plan
 
 

@@ -12,11 +12,11 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .._arguments import Seed, integer, refuse_unknown, thread_count
+from .._evaluation import check_callable, check_takes_two
 from .._progress import Progress
 from .designs.populations import Populations, Simulation, values_of
 from .driver import run_to_end
 from .estimate import Estimate
-from .evaluation import check_callable, check_takes_two
 from .goal import Goal
 from .plan import Plan, starting_state
 

@@ -23,11 +23,11 @@ from typing import Any
 from numpy.typing import ArrayLike, NDArray
 
 from .._arguments import AccuracyWarning, integer
+from .._evaluation import checked_values
 from .._progress import Progress, reporting
 from ..domains.storage import for_pickle, restored, snapshot
 from .batches import Batch, Rows, Unasked
 from .estimate import Estimate
-from .evaluation import checked_values
 from .inference.outcome import Outcome, exact_outcome, outcome_of, unfinished_outcome
 from .plan import Plan
 from .schedule import Stop, next_stage, require_within_cap

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from .._arguments import AccuracyWarning, integer
+from .._evaluation import Function, scalar_values
 from .._progress import Progress
-from ..estimator.evaluation import Function, scalar_values
 from .measures import variance
 from .refinement import MAX_POINTS, Variation
 from .sources import Source, as_source, weighted_energy

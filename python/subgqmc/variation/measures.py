@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arguments import Floats, Seed, generator, one_of
+from .._evaluation import scalar_values
 from .._progress import Progress, reporting
-from ..estimator.designs.cube_sets import independent_sets
-from ..estimator.evaluation import scalar_values
+from ..sampling.independent import independent_sets
 from .refinement import DIVERGES, MAX_POINTS, Variation, judged, keeps_growing
 from .sources import Source, announced, as_source, refined, unconfirmed, weighted_energy
 from .spectrum import Spectrum, dyadic_weight, hardy_krause_weight, smoothed_out_weight, unit_weight

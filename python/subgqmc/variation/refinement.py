@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from .._evaluation import Function, grid_values, scalar_values
 from .._progress import Progress, reporting
-from ..estimator.evaluation import Function, grid_values, scalar_values
 
 MAX_POINTS = 2**22
 _LEAST_POINTS = 2**16  # a coarser grid could settle before a small jump shows

@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arguments import AccuracyWarning, dimension, integer, positive, require_memory
+from .._evaluation import Function, scalar_values
 from .._progress import Progress
 from ..domains import tent
-from ..estimator.evaluation import Function, scalar_values
 from .refinement import DIVERGES, Variation, judged, keeps_growing, refine
 from .spectrum import Spectrum, Weight
 

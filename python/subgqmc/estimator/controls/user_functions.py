@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from scipy.special import stdtrit
 
 from ..._arguments import Floats
+from ..._evaluation import as_numbers, check_callable, points_in_a_call, values_in_batches
 from ...data import tables
-from ..evaluation import as_numbers, check_callable, points_in_a_call, values_in_batches
 from ..stages import Piece, Stage
 from .control import Control, Fit, PoolMeans, Training
 

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from ..._samplers import Sampler, columns_of, digest
 from ...data import tables
 from ...data.columns import Column
 from ...data.stream import StreamThinner
 from ..stages import Piece, PoolWatcher, Stage, Status
 from .design import RowDesign
-from .samplers import Sampler, columns_of, digest
 
 _BUFFERED_SETS = 8  # the least that a stream holds before it thins, in sizes of a set
 _COMPARED_ROWS = 4096

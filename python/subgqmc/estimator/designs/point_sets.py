@@ -11,9 +11,9 @@ import numpy as np
 from ..._arguments import Floats
 from ..._powers import is_power_of_two, power_of_two_at_least
 from ...domains import Domain, Mapping, tent
+from ...sampling.independent import independent_sets
 from ...sampling.pools import SOBOL_AXES, WALK_OPTIONS, automatic
 from ..stages import Piece, PoolWatcher, Stage, Status
-from .cube_sets import independent_sets
 from .design import Design
 from .nudge import EndNudge, Nudge, nudge_error
 from .sequences import OwnSequences, Sequences

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..evaluation import as_numbers, first_not_finite
+from ..._evaluation import as_numbers, first_not_finite
 from ..stages import Piece, PoolWatcher, Stage, Status
 from .design import Design, Memory
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ..._arguments import Floats
 from ..._lazy import cached_property
+from ..._samplers import Sampler, columns_of, digest
 from ...data import tables
 from ...data.columns import Column
 from ...data.row_arguments import row_weights
@@ -18,7 +19,6 @@ from ...data.selection import Selection
 from ..stages import Piece, PoolWatcher, Stage, Status
 from .design import Memory, RowDesign
 from .drawn_rows import DrawnRows
-from .samplers import Sampler, columns_of, digest
 from .shells import Shells
 
 _PILOT_ROWS = 4096

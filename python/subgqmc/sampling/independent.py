@@ -1,4 +1,4 @@
-"""Independent point sets for the estimator, from one of our pools or from a SciPy engine."""
+"""Independent point sets, from one of our pools or from a SciPy engine."""
 
 from __future__ import annotations
 
@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._arguments import Floats, one_of, real_array, require_memory
-from ...sampling import POOLS, sample
+from .._arguments import Floats, one_of, real_array, require_memory
+from .one_set import sample
+from .pools import POOLS
 
 _EDGE = 2.0**-53  # how near a point may be to a face of the cube
 _SAME = 2.0**-29  # SciPy's Sobol' points differ by less where only their last digits are random

@@ -10,10 +10,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..._arguments import Floats
-from ...data import tables
-from ...data.columns import Column, as_columns
-from ..evaluation import accepts, check_takes_two
+from ._arguments import Floats
+from ._evaluation import accepts, check_takes_two
+from .data import tables
+from .data.columns import Column, as_columns
 
 Draw: TypeAlias = Callable[[int, np.random.Generator], Any]
 

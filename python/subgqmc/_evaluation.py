@@ -11,8 +11,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arguments import Floats, integer
-from ..data import tables
+from ._arguments import Floats, integer
+from .data import tables
 
 Function: TypeAlias = Callable[[Any], Any]
 
