@@ -26,7 +26,7 @@ inline std::size_t extent(const py::array& array, py::ssize_t axis) {
 }
 
 inline void require_size(const char* name, const py::array& array, double size) {
-  if (product(array.size()) == size) return;
+  if (static_cast<double>(array.size()) == size) return;
   throw std::invalid_argument(std::string(name) + " must have " +
                               std::to_string(static_cast<std::uint64_t>(size)) + " values, got " +
                               std::to_string(array.size()));
@@ -71,7 +71,7 @@ inline void* room_in(py::array& out, double size) {
 inline Output output_to(const Domain& domain, py::array& out, double rows) {
   require(domain.d() > 0 && domain.width() > 0, "domain must have at least one axis");
   const Precision precision = precision_of(out);
-  return {domain.map(), room_in(out, rows * product(domain.width())), precision};
+  return {domain.map(), room_in(out, rows * static_cast<double>(domain.width())), precision};
 }
 
 }  // namespace subgqmc

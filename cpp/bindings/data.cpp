@@ -43,8 +43,8 @@ struct Rows {
   template <class Choose>
   Array<std::int64_t> run(std::size_t size, PyOptions call, const Choose& choose) const {
     const Table table = view_of(columns, categorical);
-    call.options.strata = values_of("strata", strata, product(table.rows));
-    call.options.groups = values_of("groups", groups, product(table.rows));
+    call.options.strata = values_of("strata", strata, static_cast<double>(table.rows));
+    call.options.groups = values_of("groups", groups, static_cast<double>(table.rows));
     call.options.column_weights = column_weights;
     call.options.randomness = randomness;
     Array<std::int64_t> result(static_cast<py::ssize_t>(size));
@@ -72,7 +72,8 @@ void bind_data(py::module_& module) {
            })
       .def("thin", [](const Rows& rows, std::size_t n, const std::optional<Array<double>>& weights,
                       const PyOptions& call) {
-        const double* given = values_of("weights", weights, product(extent(rows.columns.at(0), 0)));
+        const double* given =
+            values_of("weights", weights, static_cast<double>(extent(rows.columns.at(0), 0)));
         return rows.run(n, call, [&](const Table& table, std::int64_t* out, const Options& with) {
           return thin(table, n, given, out, with);
         });

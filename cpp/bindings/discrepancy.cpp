@@ -9,7 +9,8 @@ Imbalance view_of(const Array<double>& points, const Array<double>& masses, doub
   const std::size_t n = extent(points, 0);
   const std::size_t d = extent(points, 1);
   require(n > 0 && d > 0, "points must not be empty");
-  return {cube_points("points", points, d), values_of("masses", masses, product(n)), n, d, uniform};
+  return {cube_points("points", points, d), values_of("masses", masses, static_cast<double>(n)), n,
+          d, uniform};
 }
 
 }  // namespace

@@ -33,7 +33,8 @@ QuantileFunction called_with_gil(const py::function& function) {
       const Gil gil(Gil::held);
       const Array<double> p(std::ssize(values), values.data());
       const auto x = call_python(*kept, p, tail == Tail::upper).cast<Array<double>>();
-      std::copy_n(values_of("the quantiles", x, product(p.size())), p.size(), values.begin());
+      std::copy_n(values_of("the quantiles", x, static_cast<double>(p.size())), p.size(),
+                  values.begin());
     });
   };
 }
@@ -106,7 +107,7 @@ void bind_laws(py::module_& module) {
                      const PyOptions& call) {
         const std::size_t count = extent(cube, 0);
         const double* points = cube_points("u", cube, self.d());
-        const Output rows = output_to(self, out, product(count));
+        const Output rows = output_to(self, out, static_cast<double>(count));
         call.run([&](const Options& with) {
           return Job::run(with, [&](Job job) { rows.write(points, count, job); });
         });

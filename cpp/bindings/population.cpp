@@ -105,15 +105,15 @@ using Weights = const std::optional<Array<double>>&;
 
 void draw(SharedNoise& self, const py::array& states, Weights weights, py::array& out) {
   const States view = view_of(states);
-  const double* given = values_of("weights", weights, product(view.count));
-  const Output rows = output_to(self.domain(), out, product(view.count));
+  const double* given = values_of("weights", weights, static_cast<double>(view.count));
+  const Output rows = output_to(self.domain(), out, static_cast<double>(view.count));
   self.next_call([&](Workspace& work, std::uint64_t key) { work.draw(key, view, given, rows); });
 }
 
 std::pair<std::uint64_t, Array<Index>> deal(SharedNoise& self, const py::array& states,
                                             Weights weights, std::size_t axes) {
   const States view = view_of(states);
-  const double* given = values_of("weights", weights, product(view.count));
+  const double* given = values_of("weights", weights, static_cast<double>(view.count));
   Array<Index> positions(states.shape(0));
   Index* dealt = positions.mutable_data();
   return {self.next_call([&](Workspace& work, std::uint64_t key) {
@@ -124,7 +124,7 @@ std::pair<std::uint64_t, Array<Index>> deal(SharedNoise& self, const py::array& 
 
 void write_points(SharedNoise& self, std::uint64_t key, const Array<Index>& dealt, py::array& out) {
   const std::span positions = positions_in(dealt);
-  const Output rows = output_to(self.domain(), out, product(positions.size()));
+  const Output rows = output_to(self.domain(), out, static_cast<double>(positions.size()));
   self.work([&](Workspace& work) { work.write(key, positions, rows); });
 }
 
@@ -148,7 +148,7 @@ std::pair<std::uint64_t, Array<std::int64_t>> resample(SharedNoise& self, const 
   require_between("n", n, 0, kMaxRows);
   Array<std::int64_t> kept(static_cast<py::ssize_t>(n));
   const std::span indices(kept.mutable_data(), n);
-  const double* given = values_of("weights", weights, product(view.count));
+  const double* given = values_of("weights", weights, static_cast<double>(view.count));
   const auto use = [&](Workspace& work, std::uint64_t key) {
     work.resample(key, view, given, indices);
   };

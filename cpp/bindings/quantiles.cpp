@@ -9,7 +9,7 @@ namespace {
 template <class T>
 PerRow<T> per_row(const char* name, const Array<T>& values, const Array<double>& u) {
   if (values.size() == 1) return {values.data(), 0};
-  return {values_of(name, values, product(u.size()))};
+  return {values_of(name, values, static_cast<double>(u.size()))};
 }
 
 // An array of u's shape, which invert(inversion, its values) fills.

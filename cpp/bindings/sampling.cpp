@@ -83,7 +83,7 @@ void bind_sampling(py::module_& module) {
       .def("draw", [](SharedSequence& self, std::uint64_t first, const Domain& domain,
                       py::array& out, const PyOptions& call) {
         const std::size_t count = extent(out, 0);
-        const Output rows = output_to(domain, out, product(count));
+        const Output rows = output_to(domain, out, static_cast<double>(count));
         const std::shared_ptr<const Sequence> sequence = self.reaching(first, count);
         call.run([&](const Options& with) {
           return Job::run(with, [&](Job job) { sequence->write(first, count, rows, job); });

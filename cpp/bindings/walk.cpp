@@ -83,7 +83,8 @@ void bind_walk(py::module_& module) {
              std::vector<std::uint64_t> digits(family.d);
              std::vector<std::uint64_t> names(family.grids.size());
              check_shift(family, shift);
-             name_boxes(family, values_of("point", point, product(family.d)), shift, digits, names);
+             name_boxes(family, values_of("point", point, static_cast<double>(family.d)), shift,
+                        digits, names);
              return names;
            })
       .def("walk", [](const BoxFamily& family, const Array<double>& points,

@@ -76,7 +76,8 @@ HatFamily::HatFamily(std::size_t n, std::span<const double> importance, unsigned
   std::vector<double> visits{0};
   Index hats = 0;
   const double most = std::min(product(4, n), kMostHatsInGrid);
-  for (offer(0, kAlone); !queue.empty() && visits.back() < effort.visits * product(d);) {
+  for (offer(0, kAlone);
+       !queue.empty() && visits.back() < effort.visits * static_cast<double>(d);) {
     const auto [weight, first, second] = queue.top();
     queue.pop();
     offer(first + 1, second);

@@ -45,7 +45,7 @@ std::vector<Index> choose_points(const CubePlan& plan, const double* points, std
     items = first_indices(count);
     for (std::size_t size = count; size > n; size /= 2) {
       keep_half(halver, std::span(items).first(size), rng.fork(),
-                job.portion(product(size) / product(2, count)));
+                job.portion(static_cast<double>(size) / product(2, count)));
     }
     items.resize(n);
   });

@@ -35,8 +35,8 @@ CubePlan::CubePlan(std::size_t n, std::size_t d, std::uint64_t sets, std::uint64
   require(threshold_ >= 0 && threshold_ <= 1e100, "threshold must be positive and at most 1e100");
   if (method_ == Method::automatic) {
     // The kernel is the more accurate, but costs about n d a point where boxes cost a constant.
-    const double swapped =
-        std::min(product(n, std::min<std::uint64_t>(sets, 64)), product(kSwappedPoints));
+    const double swapped = std::min(product(n, std::min<std::uint64_t>(sets, 64)),
+                                    static_cast<double>(kSwappedPoints));
     const bool affordable = d > 1 && product(wanted, n, n, d) <= kSmoothBudget &&
                             product(swapped, swapped, d) <= kSwapBudget;
     method_ = affordable && options.depth == 0 ? Method::smooth : Method::boxes;

@@ -74,7 +74,7 @@ class Pass {
     exact_.write_from_columns(runs * slots_ * lanes_, out_.precision(), rows_.data());
     with_row_bytes([&](auto bytes) { deal(bytes); });
     written_ += runs;
-    job_.portion(product(runs) / product(plan_.pool.n())).done(report);
+    job_.portion(static_cast<double>(runs) / static_cast<double>(plan_.pool.n())).done(report);
   }
 
   // Last first, so that each set moves into a place that has just been emptied.
@@ -197,9 +197,10 @@ class Pass {
     const std::size_t run_size = slots_ * (d_ + 1) * lanes_;
     const std::size_t start = written_ * bytes;
     const std::size_t size = runs_ * bytes;
-    for (const Target& target : targets_) {
-      if (&target + kTargetsAhead < targets_.data() + targets_.size()) {
-        const std::byte* later = (&target + kTargetsAhead)->staging + start;
+    for (std::size_t t = 0; t < targets_.size(); ++t) {
+      const Target& target = targets_[t];
+      if (t + kTargetsAhead < targets_.size()) {
+        const std::byte* later = targets_[t + kTargetsAhead].staging + start;
         for (std::size_t at = std::min(size, kMostFetched); at > 0; at -= std::min(at, kLine))
           __builtin_prefetch(later + at - 1, 1);
       }

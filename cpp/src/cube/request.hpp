@@ -40,7 +40,7 @@ struct Request {
 
   // How many sets are under way at once.
   double in_flight(const Options& options) const {
-    return product(std::min<std::size_t>(sets, resolve_workers(options.workers)));
+    return static_cast<double>(std::min<std::size_t>(sets, resolve_workers(options.workers)));
   }
 };
 

@@ -36,8 +36,8 @@ GramHalver<DataFeatures> halver_for(const DataFeatures& features, double walked_
   const auto block =
       vast ? 128 : std::bit_floor(static_cast<std::size_t>(std::clamp(affordable, 256.0, 2048.0)));
   // A few dozen rows have so few good splits that the search must stop short of the best.
-  const double reluctance =
-      std::min(0.5, 10 / product(features.rows())) + 4 * randomness / (1 + 1e-9 - randomness);
+  const double reluctance = std::min(0.5, 10 / static_cast<double>(features.rows())) +
+                            4 * randomness / (1 + 1e-9 - randomness);
   return {features,
           kThreshold + reluctance,
           {.depth = randomness == 1 ? 0

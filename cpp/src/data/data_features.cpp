@@ -39,7 +39,7 @@ DataFeatures::Axis DataFeatures::Axis::of_values(const Column& column, const Sum
   }
   // In a small table the few rows at each end may lie far beyond the rest, and are drawn in.
   if (rows >= 4 * kLoneRows && rows <= Ranks::kSample) {
-    const auto share = static_cast<float>((kLoneRows + 0.5) / product(rows));
+    const auto share = static_cast<float>((kLoneRows + 0.5) / static_cast<double>(rows));
     const double low = axis.standardised(axis.rank.quantile(share));
     axis.high = axis.standardised(axis.rank.quantile(1 - share)) + kLoneReach;
     axis.low = low - kLoneReach;
@@ -60,7 +60,7 @@ DataFeatures::DataFeatures(const Table& table, std::span<const double> importanc
     : strata_(strata),
       rows_(table.rows),
       noise_(rng),
-      jitter_(kJitter / std::sqrt(product(table.rows))) {
+      jitter_(kJitter / std::sqrt(static_cast<double>(table.rows))) {
   const std::vector<Summary> summaries = summarise(table, job);
   for (std::size_t c = 0; c < summaries.size(); ++c) {
     job.poll();

@@ -69,8 +69,8 @@ class Ledger {
   using Members = std::multimap<std::pair<std::int64_t, double>, Index>;  // by stratum and size
 
   void enter(Index group, std::size_t part) {
-    members_[part].insert({{strata_[group], product(rows_[group])}, group});
-    excess_[part] += product(rows_[group]);
+    members_[part].insert({{strata_[group], static_cast<double>(rows_[group])}, group});
+    excess_[part] += static_cast<double>(rows_[group]);
     parts_[group] = static_cast<std::int64_t>(part);
   }
 
@@ -101,7 +101,7 @@ void row_terms(const DataFeatures& features, Index row, std::span<float> point,
     const bool is_label = j + 1 < point.size();  // the stratum comes last
     const std::uint64_t bits =
         Stream(is_label ? std::bit_cast<std::uint32_t>(point[j]) : features.stratum(row)).bits();
-    for (std::size_t k = 0; k < kSigns; ++k) *term++ = product(bits >> k & 1);
+    for (std::size_t k = 0; k < kSigns; ++k) *term++ = static_cast<double>(bits >> k & 1);
   }
 }
 
@@ -117,7 +117,7 @@ GroupTotals::GroupTotals(const DataFeatures& features, const Labels& groups, con
     importance.insert(importance.end(), kSigns, features.weight(j) / kSigns);
   importance.insert(importance.end(), kSigns, 2.0 / kSigns);
   const std::size_t width = importance.size();
-  importance.push_back(1 + product(features.axes()) / 2);  // the group's size
+  importance.push_back(1 + static_cast<double>(features.axes()) / 2);  // the group's size
   require(importance.size() <= kMaxDimension,
           "data must have fewer columns where there are groups");
   require_memory(product(groups.counts.size(), width + 1, 8),
@@ -142,9 +142,9 @@ GroupTotals::GroupTotals(const DataFeatures& features, const Labels& groups, con
   }
   for (std::size_t group = 0; group < groups.counts.size(); ++group) {
     double* totals = &values[group * (width + 1)];
-    totals[width] = product(groups.counts[group]);
+    totals[width] = static_cast<double>(groups.counts[group]);
     for (std::size_t j = 0; j < width; ++j)
-      totals[j] -= sums[j] / product(groups.of_row.size()) * totals[width];
+      totals[j] -= sums[j] / static_cast<double>(groups.of_row.size()) * totals[width];
   }
 }
 

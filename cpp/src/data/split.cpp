@@ -52,7 +52,8 @@ struct Quotas {
     const auto first = static_cast<std::size_t>(sizes.data() - all.data());
     const auto before = [&](std::size_t p) { return counts.before(strata.of_row[row], first + p); };
     const Index start = before(0);
-    return product(before(left) - start) / product(before(sizes.size()) - start);
+    return static_cast<double>(before(left) - start) /
+           static_cast<double>(before(sizes.size()) - start);
   }
 };
 
@@ -92,9 +93,9 @@ Parts parts_of_groups(const Parts& parts, std::size_t rows, std::size_t groups, 
   if (parts.equal) return Parts::equal_parts(groups, k);
   std::vector<double> further(k);
   for (std::size_t p = 0; p < k; ++p)
-    further[p] = std::max(0.0, product(parts.sizes[p], groups) / product(rows) - 1);
-  const double scale =
-      product(groups - k) / std::max(1e-300, std::accumulate(further.begin(), further.end(), 0.0));
+    further[p] = std::max(0.0, product(parts.sizes[p], groups) / static_cast<double>(rows) - 1);
+  const double scale = static_cast<double>(groups - k) /
+                       std::max(1e-300, std::accumulate(further.begin(), further.end(), 0.0));
   Parts found{std::vector<std::size_t>(k), false};
   round_in_order(
       k, [&](std::size_t p) { return further[p] * scale; },
@@ -120,7 +121,8 @@ void split_groups(const DataFeatures& features, const Labels& groups, const Labe
   split_rows(of_groups, count, kinds, counts, randomness, rng.fork(), job, part_of.data());
   std::vector<double> targets(k);
   for (std::size_t p = 0; p < k; ++p)
-    targets[p] = parts.equal ? product(rows) / product(k) : product(parts.sizes[p]);
+    targets[p] = parts.equal ? static_cast<double>(rows) / static_cast<double>(k)
+                             : static_cast<double>(parts.sizes[p]);
   even_out(groups.counts, totals.rarest_stratum, kinds.counts.size() > 1, targets, part_of,
            rng.fork(), job);
   const std::vector<Index> names = parts.equal ? rng.permutation(k) : first_indices(k);

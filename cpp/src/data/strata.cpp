@@ -177,7 +177,7 @@ void settle_strata(const Labels& strata, std::span<double> probabilities, Stream
   round_in_order(
       count, fraction,
       [&](std::size_t s, std::size_t up) {
-        steps[s] = steps[s] > 0 ? (product(up) - fraction(s)) / steps[s] : 0;
+        steps[s] = steps[s] > 0 ? (static_cast<double>(up) - fraction(s)) / steps[s] : 0;
       },
       rng, job);
   for (std::size_t i = 0; i < probabilities.size(); ++i) {

@@ -70,7 +70,7 @@ void choose(const DataFeatures& features, std::size_t rows, const Probability& p
             double largest, std::size_t n, double randomness, Stream rng, const Job& job,
             std::int64_t* out) {
   if (n == 0) return;
-  const double walked = 2 * std::min(product(rows), product(n, 1 << kDataDepth));
+  const double walked = 2 * std::min(static_cast<double>(rows), product(n, 1 << kDataDepth));
   const auto halver = halver_for(features, walked, kThinBudget, randomness);
   std::vector<Index> chosen;
   if (randomness < 1) {

@@ -37,7 +37,8 @@ class GramPairs {
     std::ranges::stable_sort(order_, std::greater(), [&](Index pair) { return norms[pair]; });
     std::vector<double> places(order_.size());
     for (std::size_t rank = 0; rank < order_.size(); ++rank) {
-      places[order_[rank]] = product(rank) + disorder * product(order_.size()) * rng.uniform();
+      places[order_[rank]] =
+          static_cast<double>(rank) + disorder * static_cast<double>(order_.size()) * rng.uniform();
     }
     std::ranges::stable_sort(order_, {}, [&](Index pair) { return places[pair]; });
     const GramBlock<Kernel> unsorted = block_;

@@ -28,7 +28,7 @@ Bridge::Bridge(std::span<const double> times) : variances_{0} {
     const double variance = (t[middle] - t[left]) * ((t[right] - t[middle]) / span);
     midpoints_.push_back({left, middle, right, (t[middle] - t[left]) / span, std::sqrt(variance)});
     // The normal adds a triangle, whose mean square is a third of its peak's.
-    variances_.push_back(variance * product(right - left) / 3);
+    variances_.push_back(variance * static_cast<double>(right - left) / 3);
   };
   divide(0, times.size());
   for (std::size_t done = 0; done < midpoints_.size();) {

@@ -103,7 +103,7 @@ void QuantileTable::finish() {
   const std::size_t intervals = std::max(kLeastGuides, std::bit_ceil(4 * ends_.size()));
   std::uint32_t piece = 0;
   for (std::size_t g = 0; g <= intervals; ++g) {
-    while (ends_[piece] < product(g) / product(intervals)) ++piece;
+    while (ends_[piece] < static_cast<double>(g) / static_cast<double>(intervals)) ++piece;
     guide_.push_back(piece);
   }
 }

@@ -89,7 +89,11 @@ void Dealer::deal(const Deal& deal, std::size_t begin, std::size_t end, Stream r
     const std::size_t nodes = size / leaves;
     if (nodes % 2 == 1) blocks_[nodes - 1] = static_cast<Index>(nodes - 1);
     if (leaves == 1) break;
-    walks&& leaves == 2 ? walk_pairs(deal, begin, nodes, rng, job) : toss_coins(nodes, rng);
+    if (walks && leaves == 2) {
+      walk_pairs(deal, begin, nodes, rng, job);
+    } else {
+      toss_coins(nodes, rng);
+    }
     descend(nodes);
   }
   for (std::size_t i = 0; i < size; ++i) {

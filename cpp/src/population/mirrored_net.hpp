@@ -51,8 +51,8 @@ class MirroredNet {
     points_.assign(shift_, flips_, size);
     // A quarter of the root of the cells, so that their moving together adds little to any
     // variance.
-    cells_ = product(std::size_t{1} << digits);
-    tail_cells_ = product(std::min((std::size_t{1} << digits / 2) / 4, kMostTailCells));
+    cells_ = static_cast<double>(std::size_t{1} << digits);
+    tail_cells_ = static_cast<double>(std::min((std::size_t{1} << digits / 2) / 4, kMostTailCells));
   }
 
   std::size_t d() const { return shift_.size(); }

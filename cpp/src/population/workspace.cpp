@@ -78,8 +78,8 @@ Workspace::Workspace(const Domain& domain, const Options& options, bool walks)
 
 template <class Body>
 Report Workspace::call(double values, const Body& body) {
-  threads_ =
-      static_cast<std::size_t>(std::min(1 + values / kValuesAThread, product(options_.workers)));
+  threads_ = static_cast<std::size_t>(
+      std::min(1 + values / kValuesAThread, static_cast<double>(options_.workers)));
   return Job::run(options_, std::cref(body));
 }
 
@@ -88,7 +88,7 @@ void Workspace::make_room(const States& states) {
   if (states.count <= most_particles_) return;
   const double each =
       kParticleBytes + product(sizeof(float), std::min(states.coordinates, kMostCurveAxes));
-  require_memory(each * product(states.count - most_particles_), "ordering the states");
+  require_memory(each * static_cast<double>(states.count - most_particles_), "ordering the states");
   most_particles_ = states.count;
 }
 

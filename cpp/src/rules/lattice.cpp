@@ -36,10 +36,10 @@ std::vector<Phase> best_steps(std::size_t n, std::span<const double> importance,
   LatticeSearch search(n, kSlightlyRough);
   Stream rng(n);
   for (const Index axis : axes) {
-    const std::uint64_t z =
-        axis == axes[0] || n <= 2
-            ? 1
-            : search.ranked(draw_candidates(n, wanted, rng), job.portion(1 / product(d)))[0];
+    const std::uint64_t z = axis == axes[0] || n <= 2
+                                ? 1
+                                : search.ranked(draw_candidates(n, wanted, rng),
+                                                job.portion(1 / static_cast<double>(d)))[0];
     search.take(z, axis_weight(importance[axis], total));
     steps[axis] = phase_of(z % n, n);
   }

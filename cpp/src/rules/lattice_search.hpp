@@ -46,8 +46,8 @@ class LatticeSearch {
       : size_(size), excess_((size / 2 / kStrands + 1) * kStrands) {
     constexpr double kPi2 = std::numbers::pi * std::numbers::pi;
     const double square = product(size, size);
-    spectrum_ = {product(size), rough * kPi2 / 3 + kPi2 * kPi2 / 45, 2 * rough * kPi2 / square,
-                 2 * kPi2 * kPi2 / 3 / square / square};
+    spectrum_ = {static_cast<double>(size), rough * kPi2 / 3 + kPi2 * kPi2 / 45,
+                 2 * rough * kPi2 / square, 2 * kPi2 * kPi2 / 3 / square / square};
   }
 
   // The candidates, best first.

@@ -49,9 +49,10 @@ constexpr double kKept = 3, kDrawnForSecondAxis = 10.5;
 constexpr double kDrawBudget = 0x1p26, kLeastDrawn = 12, kMostDrawn = 192;
 
 Choice choice_for(std::size_t axis, std::size_t prime, std::size_t d) {
-  const double distinct = std::max(kDrawnForSecondAxis, product(prime) / 2);
-  const double wanted =
-      std::min(kDrawnForSecondAxis * product(axis) * std::sqrt(product(axis)), distinct);
+  const double distinct = std::max(kDrawnForSecondAxis, static_cast<double>(prime) / 2);
+  const double wanted = std::min(
+      kDrawnForSecondAxis * static_cast<double>(axis) * std::sqrt(static_cast<double>(axis)),
+      distinct);
   const double affordable = std::clamp(kDrawBudget / product(prime, d), kLeastDrawn, kMostDrawn);
   const double drawn = std::min(wanted, affordable);
   return {static_cast<std::size_t>(std::ceil(kKept * (drawn / wanted))),
@@ -76,7 +77,7 @@ std::size_t nearest_prime(std::size_t n) {
 // term removes more error than it adds. The formulas are fitted to measurements.
 double least_size_for(const HealingTerm& term) {
   const double cube = product(term.band, term.band, term.band);
-  const double axes = product(term.axes);
+  const double axes = static_cast<double>(term.axes);
   if (term.order == 2) return (36 + 1.3 * axes * axes * axes) * cube;
   return 8 * product(axes, axes, axes, axes, cube, cube);
 }
@@ -84,7 +85,9 @@ double least_size_for(const HealingTerm& term) {
 // Pairs of axes, and then triples, are healed where n is large enough, in the widest band that
 // fits.
 std::vector<HealingTerm> healing_terms(std::size_t n, std::span<const double> importance) {
-  const auto fits = [n](const HealingTerm& term) { return least_size_for(term) <= product(n); };
+  const auto fits = [n](const HealingTerm& term) {
+    return least_size_for(term) <= static_cast<double>(n);
+  };
   const auto axes = static_cast<std::size_t>(std::ranges::count_if(
       importance, [](double share) { return share >= kLeastHealedImportance; }));
   std::vector<HealingTerm> terms;
@@ -166,7 +169,8 @@ class RandomLattice {
     const auto choose = [&](Choice choice, double share) {
       std::vector<std::uint64_t> candidates(choice.drawn);
       for (std::uint64_t& z : candidates) z = 1 + rng.below(prime_ - 1);
-      return search.ranked(candidates, job.portion(share / product(d_)))[rng.below(choice.kept)];
+      return search.ranked(candidates,
+                           job.portion(share / static_cast<double>(d_)))[rng.below(choice.kept)];
     };
     for (std::size_t j = 0; j < d_; ++j) {
       const std::uint64_t z = j == 0 ? 1 : choose(choice_for(j, prime_, d_), 0.9);

@@ -130,7 +130,7 @@ void choose_scrambles(std::span<ScrambledAxis> axes, const Criterion& criterion,
                       std::span<const double> importance, Stream rng, const Job& job) {
   const std::size_t d = axes.size();
   const double total = std::accumulate(importance.begin(), importance.end(), 0.0);
-  const double size = product(criterion.prefixes.back().size);
+  const double size = static_cast<double>(criterion.prefixes.back().size);
   const std::size_t candidates =
       criterion.candidates > 0 ? criterion.candidates : usual_candidates(size, d);
   const std::vector<Index> order = by_importance(first_indices(d), importance);

@@ -143,7 +143,8 @@ Report sobol_sets(const Request& request, const Options& options) {
     scramble.reach(begin + size);
     NetPoints net;
     net.assign(scramble.shift(), scramble.flips(), begin + size);
-    const double copying = product(begin) / product(begin + kBalancingCost * size);
+    const double copying =
+        static_cast<double>(begin) / static_cast<double>(begin + kBalancingCost * size);
     std::vector<Index> kept;  // of the `size` points from `begin` on
     if (size > 0) {
       std::vector<Index> positions(size);
@@ -172,7 +173,8 @@ Sequence::Sequence(std::span<const double> importance, std::size_t candidates, S
                 job) {}
 
 void Sequence::reach(std::uint64_t first, std::size_t count) {
-  require(product(first) + product(count) < 0x1p52, "the sequence must end before point 2^52");
+  require(static_cast<double>(first) + static_cast<double>(count) < 0x1p52,
+          "the sequence must end before point 2^52");
   scramble_.reach(first + count);
 }
 

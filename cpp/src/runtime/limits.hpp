@@ -42,6 +42,7 @@ constexpr std::size_t rounded_up(std::size_t size, std::size_t unit) {
 
 template <class... Sizes>
 constexpr double product(Sizes... sizes) {
+  static_assert(sizeof...(sizes) > 1, "for one size, write a cast");
   return (static_cast<double>(sizes) * ...);
 }
 

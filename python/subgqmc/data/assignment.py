@@ -17,6 +17,7 @@ from .columns import Column, as_columns, refuse_infinity
 
 _WAVES = 32  # random Fourier features, for the joint law of the numbers
 _SLOTS = 256  # coordinates of w for each column; labels are hashed into them
+_VALUES_AT_ONCE = 2**18
 _LEARNING = 1024  # rows from which the scales are learned
 
 
@@ -92,8 +93,10 @@ class OnlineAssigner:
         start = 0
         while start < len(numbers):
             milestone = power_of_two_at_least(self.count + 1)
-            learning = self._history is not None
-            end = start + (milestone - self.count if learning else 1 + 2**18 // numbers.shape[1])
+            if self._history is not None:  # the scales are learnt anew at each power of two
+                end = start + milestone - self.count
+            else:
+                end = start + 1 + _VALUES_AT_ONCE // numbers.shape[1]
             features = self._features(numbers[start:end], slots[start:end])
             coins = self._rng.random(features.shape[0])
             signs, report = walk_rows(features, self._w, coins, 8 * self._threshold)
@@ -144,10 +147,13 @@ class OnlineAssigner:
         is_number = ~np.isnan(numbers)
         with np.errstate(over="ignore"):
             z = np.nan_to_num(np.clip((numbers / self._unit - self._centre) / self._spread, -8, 8))
-        bins = np.minimum(ndtr(z) * 8, 7).astype(np.int64) + 8  # a leaf of a binary tree from 1
-        places = [np.where(is_number, bins >> up, slots) for up in range(3)]
-        places += [np.full_like(bins, 16), np.full_like(bins, 17)]
-        heights = [np.where(is_number, 0.5, 0.6)] * 3 + [1.5 * z, 0.4 * (z * z - is_number)]
+        # A column has 18 places: a binary tree of bins from 1 to 15, then z, and then z squared.
+        leaves = np.minimum(ndtr(z) * 8, 7).astype(np.int64) + 8
+        places = [np.where(is_number, leaves >> level, slots) for level in range(3)]
+        heights = [np.where(is_number, 0.5, 0.6)] * 3
+        places += [np.full_like(leaves, 16), np.full_like(leaves, 17)]
+        heights += [1.5 * z, 0.4 * (z * z - is_number)]
+        # The columns share random waves, which see them jointly, and a constant for the count.
         waves = np.cos(np.einsum("md,dw->mw", z, self._waves) + self._phases) * (2 / _WAVES) ** 0.5
         values = np.hstack([np.hstack(heights) / d**0.5, waves, np.full((m, 1), 2.0)])
         shared = np.broadcast_to(d * _SLOTS + np.arange(_WAVES + 1), (m, _WAVES + 1))

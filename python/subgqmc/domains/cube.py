@@ -24,8 +24,22 @@ def tent(points: Floats) -> Floats:
 class Domain:
     """A map from the unit cube, and the volume that a mean is multiplied by. This is the cube.
 
-    `transform` is the map in plain NumPy, and all that a subclass needs. `add_to` describes the
-    same map to the core, which is far quicker.
+    For a domain of your own, subclass it: give `__init__` the number of the cube's axes, and write
+    `transform`, which must take uniform points to points with your law. Set `volume` if `integrate`
+    is to give an integral and not a mean. The other methods are for the library's own domains,
+    whose `add_to` describes the same map to the core.
+
+    Examples
+    --------
+    >>> class Disc(sq.Domain):
+    ...     volume = np.pi
+    ...     def __init__(self):
+    ...         super().__init__(2)
+    ...     def transform(self, u):
+    ...         radius, angle = np.sqrt(u[:, 0]), 2 * np.pi * u[:, 1]
+    ...         return np.c_[radius * np.cos(angle), radius * np.sin(angle)]
+    >>> round(sq.integrate(lambda x: x[:, 0] ** 2, Disc(), rng=0).value / np.pi, 3)
+    0.25
     """
 
     volume = 1.0
@@ -44,8 +58,10 @@ class Domain:
 
     def compiles(self) -> bool:
         """Whether `add_to` describes `transform`, as it does unless a subclass replaced that."""
-        owners = (kind for kind in (self, *type(self).__mro__) if "transform" in vars(kind))
-        return "add_to" in vars(next(owners))
+        for owner in (self, *type(self).__mro__):
+            if "transform" in vars(owner):
+                return "add_to" in vars(owner)
+        return False
 
     def tabulated_laws(self) -> list[Law]:
         """The law of each axis that needs a table."""
@@ -148,7 +164,8 @@ class Box(Domain):
         return [core.add_uniform(1, low, high)[0] for low, high in bounds]
 
     def require_volume(self, name: str) -> None:
-        for axis in np.flatnonzero(self.low == self.high)[:1]:
+        if (is_fixed := self.low == self.high).any():
+            axis = is_fixed.argmax()
             raise ValueError(
                 f"{name} must have low < high on each axis, but axis {axis} is fixed at "
                 f"{self.low[axis]}, so it has no volume and every integral is 0; leave that axis "
