@@ -15,6 +15,7 @@ from .controls.fits.fit import Setting
 from .controls.fits.scores import SampleScore
 from .controls.surrogate import fits_of
 from .inference.columns import Columns
+from .scales import standardised
 
 _DEPENDENT = 0.5  # a correlation between coordinates, past which their components serve better
 _LEAST_VARIANCE = 1e-12  # of a component, over that of the first
@@ -58,7 +59,7 @@ class Emulator:
         self._varying = np.flatnonzero(flat.min(axis=0) < flat.max(axis=0))
         self._scale = abs(flat[:, self._varying]).max(axis=0)
         x = flat[:, self._varying] / self._scale
-        standard = (x - x.mean(axis=0)) / x.std(axis=0)
+        standard = standardised(x)
         correlations = standard.T @ standard / len(x)
         self._directions = np.eye(x.shape[1])[:, :MOST_AXES]
         if np.triu(abs(correlations), 1).max(initial=0) > _DEPENDENT or x.shape[1] > MOST_AXES:

@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from ..._arguments import Floats
 from ...data.columns import Column
 from ...data.selection import Selection
+from ..scales import standardised
 
 _SHELL_RATIO = 8  # of a shell's weight to that of the next one out
 _MOST_COLUMNS = 32  # with more, all rows are about as far out, and the fit leaves error everywhere
@@ -24,13 +25,7 @@ _MOST_COLUMNS = 32  # with more, all rows are about as far out, and the fit leav
 
 def _distances(columns: list[Column]) -> Floats:
     """Mahalanobis's, squared. A missing value counts as the mean."""
-    x = np.array([column.values for column in columns], dtype=float)
-    for values in x:
-        present = ~np.isnan(values)
-        values /= abs(values[present]).max(initial=np.finfo(float).tiny)
-        values[present] -= values[present].sum() / max(1, present.sum())
-        values[~present] = 0
-        values /= values.std() or 1
+    x = standardised(np.array([column.values for column in columns], dtype=float).T).T
     return np.einsum("ij,ij->j", x, np.linalg.pinv(x @ x.T, hermitian=True) @ x)
 
 

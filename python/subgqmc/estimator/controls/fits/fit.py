@@ -9,6 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ...._arguments import Floats
+from ...scales import standardised
 from ..control import Fit, Training
 from .axes import Axis
 
@@ -34,8 +35,7 @@ def guides(values: Floats) -> Floats:
     """A few of the columns that vary, standardised. They choose the form that all columns share."""
     varying = np.flatnonzero(np.ptp(values, axis=0) > 0)
     count = min(len(varying), _MOST_GUIDES)
-    chosen = values[:, varying[np.linspace(0, len(varying) - 1, count).astype(int)]]
-    return (chosen - chosen.mean(axis=0)) / chosen.std(axis=0)
+    return standardised(values[:, varying[np.linspace(0, len(varying) - 1, count).astype(int)]])
 
 
 def unexplained(values: Floats, models: list[Fit]) -> Floats:
