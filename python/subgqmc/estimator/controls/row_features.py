@@ -11,10 +11,12 @@ from numpy.typing import NDArray
 from ..._arguments import Floats
 from ...data.columns import Column
 from ...data.selection import Selection
+from ..scales import Scale
 
 _LANDMARKS = 384
 _LEVELS = 8  # the commonest of a column of labels, which get a number each
-_FURTHEST = 1e3  # spreads from the centre, at which a value is clipped
+# Scores level off at this many spreads. A few hundred values say nothing of f further out.
+_FURTHEST = 5
 _PRECISION = 1e-7  # of the kernel, which is in single precision
 _BLOCK = 512  # rows, so that their kernel values stay in the cache
 
@@ -36,26 +38,17 @@ class _Encoding:
                 pilot.levels[code] for code in np.argsort(-counts, kind="stable")[:_LEVELS]
             ]
             return
-        self._unit = abs(present).max(initial=np.finfo(float).tiny)
-        scaled = present / self._unit if len(present) else np.zeros(1)
-        low, self._centre, high = np.quantile(scaled, [0.1, 0.5, 0.9]).tolist()
-        # The range of the bulk stands in where outliers swell the standard deviation. A constant
-        # column gets an infinite spread, and so is all zeros.
-        spread = min(np.std(scaled), high - low) if high > low else np.std(scaled)
-        self._spread = spread if spread > 0 else np.inf
+        self._scale = Scale(present, by_bulk=True)
 
     def __call__(self, column: Column) -> list[NDArray[Any]]:
         gaps = [np.isnan(column.values)] if self._has_gaps else []
         if self._levels is not None:
             codes = {level: code for code, level in enumerate(column.levels or ())}
             return [*(column.values == codes.get(level, -1) for level in self._levels), *gaps]
-        with np.errstate(over="ignore", invalid="ignore"):
-            z = np.nan_to_num(
-                (column.measured_from(self._origin) / self._unit - self._centre) / self._spread
-            )
+        z = self._scale(column.measured_from(self._origin))
         if column.levels is not None:  # it was numbers in the pilot, and is labels in these rows
             return [np.zeros_like(z), *gaps]
-        return [z.clip(-_FURTHEST, _FURTHEST), *gaps]
+        return [_FURTHEST * np.tanh(z / _FURTHEST), *gaps]
 
 
 class Features:
@@ -76,6 +69,14 @@ class Features:
         kept = sizes > _PRECISION * sizes[-1]
         self._whitening = vectors[:, kept] / np.sqrt(sizes[kept])
         self._slope = 1 / np.sqrt(width)
+        typical = self(self.encoded(pilot))
+        self._centre = typical.mean(axis=0)
+        self._covariance = (typical - self._centre).T @ (typical - self._centre) / len(typical)
+
+    def mean_squares(self, centre: Floats, directions: Floats) -> Floats:
+        """Over the pilot, of the features' distance from `centre` along each of the directions."""
+        spread = (directions * (self._covariance @ directions)).sum(axis=0)
+        return spread + ((self._centre - centre) @ directions) ** 2
 
     def encoded(self, columns: Sequence[Column]) -> NDArray[np.float32]:
         """The rows as the other methods take them."""

@@ -23,6 +23,7 @@ from .row_features import Features
 _MOST_COLUMNS = 512  # past this, of the rows or of f, the fit costs too much for what it gains
 _PENALTIES = 10.0 ** np.arange(-6, 3.1, 0.5)
 _DIRECTION_COST = 1.1  # degrees of freedom; a little over 1 keeps the choice from interpolating
+_UNSEEN_COST = 30  # measured: balanced sets integrate the rest well, but not a tail
 _POOL_ROWS_AT_ONCE = 2**14
 
 
@@ -32,7 +33,8 @@ class _Ridge(Fit):
     def __init__(self, features: Features, pool_means: PoolMeans, training: Training) -> None:
         self._features, self._pool_means = features, pool_means
         x, count = features(training.inputs), len(training.values)
-        x, y = x - x.mean(axis=0), training.values - training.values.mean(axis=0)
+        centre = x.mean(axis=0)
+        x, y = x - centre, training.values - training.values.mean(axis=0)
         sizes, directions = np.linalg.eigh(x.T @ x)
         sizes, x = sizes.clip(0), x @ directions
         along = x.T @ y
@@ -42,6 +44,10 @@ class _Ridge(Fit):
         squares = abs((y**2).sum(axis=0) - (inverses * (2 - sizes * inverses)) @ along**2)
         freedom = count - 1 - _DIRECTION_COST * (sizes * inverses).sum(axis=1, keepdims=True)
         scores = np.where(freedom > 0, squares / np.where(freedom > 0, freedom, 1) ** 2, np.inf)
+        # That score sees only the rows that were fitted. A fit can be wild beyond them, by as much
+        # as its coefficients' noise adds at the pilot's rows and not at these.
+        unseen = (features.mean_squares(centre, directions) - sizes / count).clip(0)
+        scores *= 1 + _UNSEEN_COST * (inverses**2 @ (sizes * unseen))[:, None]
         inverse = inverses[scores.argmin(axis=0)].T
 
         self._coefficients = directions @ (inverse * along)
