@@ -9,9 +9,15 @@
 // cell. So on each axis the next few points sit the other way round in theirs, which cancels half
 // of it. A place within a cell is uniform before and after, and independent of the cell, so nothing
 // is biased.
+//
+// With one point in each cell, nearly every population would have the same count below a threshold,
+// and their spread would hide that count's error. So the cells take turns among four random moves
+// of a cell or two, reflected near the faces. A move is symmetric, so each point stays uniform.
+// The moves are mirror images too, and they cancel, so a smooth function hardly notices.
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -36,6 +42,8 @@ class MirroredNet {
     const auto digits = static_cast<std::size_t>(ceil_log2(size));
     shift_.resize(width);
     outermost_.resize(width);
+    moves_.resize(width);
+    cell_digits_ = 64 - std::max(digits, kLeastMovedDigits);
     flips_.resize(digits * width);
     for (std::size_t j = 0; j < width; ++j) {
       Stream rng = Stream(key).child(first_axis + j);
@@ -47,6 +55,7 @@ class MirroredNet {
       for (std::size_t k = 0; k < digits; ++k) flips_[k * width + j] = columns[k];
       shift_[j] = rng.bits();
       outermost_[j] = rng.uniform();
+      moves_[j] = drawn_moves(rng);
     }
     points_.assign(shift_, flips_, size);
     // A quarter of the root of the cells, so that their moving together adds little to any
@@ -59,11 +68,17 @@ class MirroredNet {
 
   // Writes a row for each of the positions.
   void write(std::span<const Index> positions, double* rows) const {
-    points_.write(positions, rows);
-    const double centre = 0.5 - tail_cells_ / cells_;
-    for (std::size_t at = 0, size = positions.size() * d(); at < size; ++at) {
-      if (std::abs(rows[at] - 0.5) > centre) rows[at] = placed_in_tail(rows[at], at % d());
-    }
+    const Moves* moves = moves_.data();
+    const std::size_t cell_digits = cell_digits_;
+    const std::uint64_t band = std::max<std::uint64_t>(static_cast<std::uint64_t>(tail_cells_), 4)
+                               << (cell_digits + 1);
+    points_.write(positions, rows, [&](std::uint64_t digits, std::size_t axis) {
+      const std::int64_t move = moves[axis][turn_of(digits, cell_digits)];
+      // Twice the digits wrap round to about 0 near a face, and near the centre.
+      if (2 * digits + band < 2 * band) [[unlikely]]
+        return moved_with_care(digits, axis);
+      return unit_interval(digits + static_cast<std::uint64_t>(move));
+    });
   }
 
   // The leading digits of the first points of `pairs` pairs, in rows of `width` axes. `first` is
@@ -94,6 +109,40 @@ class MirroredNet {
  private:
   static constexpr std::size_t kMostTailCells = 16;
 
+  static constexpr std::size_t kLeastMovedDigits = 5;
+
+  // Moves are reflected this many cells from a face. The point beyond decides much of an unbounded
+  // law's error, and is left alone. Its count varies as it is.
+  static constexpr double kWall = 0.625;
+
+  // In fractions of 2^64: for the cells' four turns below the centre, and then above it.
+  using Moves = std::array<std::int64_t, 8>;
+
+  static std::size_t turn_of(std::uint64_t digits, std::size_t cell_digits) {
+    return (digits >> cell_digits & 3) + 4 * (digits >> 63);
+  }
+
+  Moves drawn_moves(Stream& rng) const {
+    Moves moves{};
+    std::int64_t sum = 0;
+    for (std::size_t k = 0; k < 4; ++k)
+      sum += moves[k] = static_cast<std::int64_t>(rng.bits() >> (62 - cell_digits_));
+    for (std::size_t k = 0; k < 4; ++k) moves[7 - k] = -(moves[k] -= sum / 4);
+    return moves;
+  }
+
+  double moved_with_care(std::uint64_t digits, std::size_t axis) const {
+    double u = unit_interval(digits);
+    if (std::min(u, 1 - u) * cells_ < tail_cells_) u = placed_in_tail(u, axis);
+    double move = static_cast<double>(moves_[axis][turn_of(digits, cell_digits_)]) * 0x1p-64;
+    // The cell above the centre breaks the mirror, or else the count below a half would never vary.
+    if (digits >> cell_digits_ == std::uint64_t{1} << (63 - cell_digits_)) move = -move;
+    const double wall = kWall * static_cast<double>(std::uint64_t{1} << cell_digits_) * 0x1p-64;
+    if (std::min(u, 1 - u) < wall) return u;
+    const double moved = wall + std::abs(u + move - wall);
+    return std::min(moved, 2 * (1 - wall) - moved);
+  }
+
   double placed_in_tail(double u, std::size_t axis) const {
     const double cell = std::floor(std::min(u, 1 - u) * cells_);
     const double outermost = outermost_[axis];
@@ -103,6 +152,8 @@ class MirroredNet {
 
   std::vector<SobolAxis> sources_;
   std::vector<std::uint64_t> shift_, flips_;  // flips_[digit of the position][axis]
+  std::vector<Moves> moves_;
+  std::size_t cell_digits_ = 0;  // a move is measured in cells of 2 to this
   NetPoints points_;
   double cells_ = 1, tail_cells_ = 0;  // on an axis, and in each of its tails
   std::vector<double> outermost_;      // on each axis, the outermost point's place in its cell

@@ -29,20 +29,6 @@ void NetPoints::assign(std::span<const std::uint64_t> shift, std::span<const std
   }
 }
 
-void NetPoints::write(std::span<const Index> positions, double* rows) const {
-  const std::size_t digits = group_digits_;
-  const std::size_t size = std::size_t{1} << digits;
-  with_width<1, 2, 3, 4, 8>(d_, [&](auto d) {
-    for (const Index position : positions) {
-      const std::uint64_t* low = &tables_[(position & (size - 1)) * d];
-      const std::uint64_t* middle = &tables_[(size + (position >> digits & (size - 1))) * d];
-      const std::uint64_t* high = &tables_[(2 * size + (position >> 2 * digits)) * d];
-      for (std::size_t j = 0; j < d; ++j) rows[j] = unit_interval(low[j] ^ middle[j] ^ high[j]);
-      rows += d;
-    }
-  });
-}
-
 // The positions are taken in Gray's order, in which each differs from the last in one digit, and
 // which has the same aligned blocks.
 void write_stretch(const Scramble& scramble, std::uint64_t first, std::size_t count, double* rows) {

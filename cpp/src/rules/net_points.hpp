@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "rules/scramble.hpp"
+#include "runtime/widths.hpp"
 
 namespace subgqmc {
 
@@ -19,8 +20,27 @@ class NetPoints {
   void assign(std::span<const std::uint64_t> shift, std::span<const std::uint64_t> flips,
               std::size_t end);
 
-  // Writes a row for each of the positions.
-  void write(std::span<const Index> positions, double* rows) const;
+  // Writes a row for each of the positions. finish(digits, axis) gives each coordinate.
+  template <class Finish>
+  void write(std::span<const Index> positions, double* rows, const Finish& finish) const {
+    const std::size_t digits = group_digits_;
+    const std::size_t size = std::size_t{1} << digits;
+    const std::uint64_t* tables = tables_.data();
+    with_width<1, 2, 3, 4, 8>(d_, [&](auto d) {
+      for (const Index position : positions) {
+        const std::uint64_t* low = tables + (position & (size - 1)) * d;
+        const std::uint64_t* middle = tables + (size + (position >> digits & (size - 1))) * d;
+        const std::uint64_t* high = tables + (2 * size + (position >> 2 * digits)) * d;
+        for (std::size_t j = 0; j < d; ++j) rows[j] = finish(low[j] ^ middle[j] ^ high[j], j);
+        rows += d;
+      }
+    });
+  }
+
+  void write(std::span<const Index> positions, double* rows) const {
+    write(positions, rows,
+          [](std::uint64_t digits, std::size_t /*axis*/) { return unit_interval(digits); });
+  }
 
  private:
   static constexpr std::size_t kGroups = 3;
