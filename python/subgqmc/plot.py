@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 from ._arguments import cube_points, integer, real_array
 from .analysis.charts import axes_or_new, convergence, style
 from .analysis.errors import frequency_response
+from .estimator import Estimate
 
-__all__ = ["convergence", "frequency", "points", "style"]
+__all__ = ["convergence", "frequency", "levels", "points", "style"]
 
 
 def points(points: ArrayLike, *, axes: tuple[int, int] = (0, 1), ax: Any = None) -> Any:
@@ -74,4 +75,32 @@ def frequency(
     ax.set(xscale="log", yscale="log", xlabel="frequency", ylabel="RMSE / Monte Carlo's")
     ax.set_ylim(bottom=max(ax.get_ylim()[0], 1e-4))  # an exact rule would stretch it to rounding
     ax.legend(fontsize="small", framealpha=0.6)
+    return ax
+
+
+def levels(estimate: Estimate, *, ax: Any = None) -> Any:
+    """Each level's mean, with two standard errors, and the limit's interval as a band.
+
+    For an estimate that `simulate` extrapolated. Of an array it draws the first component.
+
+    Examples
+    --------
+    >>> limit = sq.simulate(lambda n, rng, steps: rng.random(n) + 1 / steps, steps=2, rng=0)
+    >>> sq.plot.levels(limit).get_xlabel()
+    'steps'
+    """
+    if not getattr(estimate, "levels", None):
+        raise ValueError("estimate must have levels, as one of simulate with steps has")
+
+    def first(x: Any) -> float:
+        return float(np.ravel(x)[0].real)
+
+    rows = [(x.steps or x.n, first(x.mean), 2 * first(x.standard_error)) for x in estimate.levels]
+    ax = axes_or_new(ax)
+    ax.errorbar(*np.transpose(rows), fmt="o-", label="levels")
+    ax.axhspan(*map(first, estimate.interval), color="C1", alpha=0.3, linewidth=0)
+    ax.axhline(first(estimate.value), color="C1", label="limit")
+    ax.set_xscale("log", base=2)
+    ax.set(xlabel="steps" if estimate.levels[0].steps else "n", ylabel="mean")
+    ax.legend()
     return ax

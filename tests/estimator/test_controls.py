@@ -77,7 +77,8 @@ def test_components_a_box_and_one_point_at_a_time():
 
     exact, box = 4 * np.array([EXACT, 1j * np.pi / 4]), sq.Box([0, 0], [2, 2])
     for control in [(lambda x: disc(x / 2), np.pi / 4), (both, exact / 4)]:
-        estimate = sq.integrate(both, box, n=64, control=control, rng=0)
+        with pytest.warns(sq.AccuracyWarning, match="followed the control exactly"):
+            estimate = sq.integrate(both, box, n=64, control=control, rng=0)
         assert is_near(estimate, exact)
         assert (estimate.control_gain > 100).all()
     single = sq.integrate(

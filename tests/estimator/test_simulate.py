@@ -60,7 +60,7 @@ def test_a_missed_tolerance_warns():
     [
         (3, "run must be callable"),
         (lambda n: np.zeros(n), r"run must take the two arguments \(n, rng\)"),
-        (lambda n, rng: rng.random(), "run must return a value for each particle"),
+        (lambda n, rng: rng.random(3), "run must return a value for each particle"),
         (lambda n, rng: rng.random(n - 1), r"of shape \(1024,\)"),
         (lambda n, rng: ["a"] * n, "run must return numbers"),
         (lambda n, rng: np.r_[np.zeros(n - 1), np.nan], "got NaN for particle 1023"),

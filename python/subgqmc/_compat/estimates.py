@@ -64,7 +64,7 @@ def upgraded(old: dict[str, Any]) -> dict[str, Any]:
         "evaluations": tally["values"]["count"],
         "shape": tally["columns"]["shape"],
         "stages": [{**stage, "size": tally["size"], "recipe": recipe}],
-        "tally": tally,
+        "tallies": {0: {**tally, "spike": 0}},
         "working": None,
         "held": joined("values"),
         "held_points": joined("points"),

@@ -44,13 +44,12 @@ def run_to_end(
                 _by_executor(study, task, size, executor)
             return study._result(stacklevel=4)
         except BaseException as error:
-            with contextlib.suppress(ValueError):  # such as a tolerance of the wrong shape
-                vars(error)["partial"] = partial = study._snapshot()
-                add_note(
-                    error,
-                    f"subgqmc kept the {partial.evaluations} evaluations so far. To go on, catch "
-                    f"this error and call {plan.caller} again, with resume=error.partial",
-                )
+            vars(error)["partial"] = partial = study._snapshot()
+            add_note(
+                error,
+                f"subgqmc kept the {partial.evaluations} evaluations so far. To go on, catch "
+                f"this error and call {plan.caller} again, with resume=error.partial",
+            )
             raise
 
 

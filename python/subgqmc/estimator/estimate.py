@@ -2,19 +2,33 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from .._arguments import AccuracyWarning
 from .._compat.estimates import Run, first_plain_form
+from .._evaluation import check_callable
 from .._lazy import cached_property
 from .inference.outcome import Outcome, control_gain_of
+from .inference.propagation import propagated
 from .state import State
 from .stored import from_plain, to_plain
 
 __all__ = ["Estimate", "Run"]  # the pickles of release 0.2.0 look for Run here
+
+
+class Level(NamedTuple):
+    """The result at one number of steps, or at one size of a whole population."""
+
+    steps: int | None
+    n: int  # its largest population
+    mean: Any
+    standard_error: Any
+    evaluations: int
 
 
 @dataclass(frozen=True)
@@ -43,16 +57,59 @@ class Estimate:
     evaluations: int
     converged: bool
 
-    _state: ClassVar[State | None] = None  # set on an instance that can be resumed; not a field
+    # These are set on an instance, and are not fields.
+    _state: ClassVar[State | None] = None  # if it can be resumed
+    _samples: ClassVar[Any] = None
+    _confidence: ClassVar[float] = 0.95
+    _levels: ClassVar[tuple[Any, ...]] = ()
 
     @classmethod
-    def _of(cls, outcome: Outcome, state: State, converged: bool) -> Estimate:
-        arrays = outcome.value, outcome.error, outcome.low, outcome.high
-        value, error, low, high = (x if x.ndim else x.item() for x in arrays)
-        estimate = cls(value, error, (low, high), state.evaluations, converged)
+    def _of(cls, outcome: Outcome, state: State, confidence: float, converged: bool) -> Estimate:
+        estimate = cls._stateless(outcome, state.evaluations, confidence, converged)
         if state.is_open or not state.stage.is_exact:
             vars(estimate)["_state"] = state
         return estimate
+
+    @classmethod
+    def _stateless(
+        cls, outcome: Outcome, evaluations: int, confidence: float, converged: bool
+    ) -> Estimate:
+        arrays = outcome.value, outcome.error, outcome.low, outcome.high
+        value, error, low, high = (x if x.ndim else x.item() for x in arrays)
+        estimate = cls(value, error, (low, high), evaluations, converged)
+        vars(estimate).update(
+            _samples=outcome.samples, _confidence=confidence, _levels=outcome.levels
+        )
+        return estimate
+
+    def apply(self, g: Callable[[Any], Any]) -> Estimate:
+        """The estimate of a smooth function of the means, such as a ratio or a variance.
+
+        `g` takes what `value` is, and returns a number or an array. The interval allows for the
+        means' correlation. Where g is far from linear over it, there is a warning. The result
+        cannot be resumed: resume this estimate, and apply g again.
+
+        Examples
+        --------
+        >>> moments = sq.integrate(lambda x: np.c_[x, x**2], 1, rng=0)
+        >>> round(12 * moments.apply(lambda m: m[1] - m[0] ** 2).value, 4)
+        1.0
+        """
+        check_callable(g, "g")
+        outcome = propagated(g, self.value, self.interval, self._samples, self._confidence)
+        if outcome.warning:
+            warnings.warn(outcome.warning, AccuracyWarning, stacklevel=2)
+        converged = self.converged and outcome.warning is None
+        return self._stateless(outcome, self.evaluations, self._confidence, converged)
+
+    @property
+    def levels(self) -> list[Level]:
+        """Where `simulate` extrapolated, what it found at each level, from the coarsest.
+
+        Each has `steps` (None for whole populations), `n`, `mean`, `standard_error` and
+        `evaluations`. `sq.plot.levels` draws them.
+        """
+        return [Level(*fields) for fields in self._levels]
 
     @property
     def control_gain(self) -> Any:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from .._arguments import Seed, core_seed, integer
 from .designs.design import Design
 from .estimate import Estimate
 from .goal import Goal
+from .schedule import Schedule
 from .stages import Stage
 from .state import State
 
@@ -25,15 +27,28 @@ class Plan:
     replicates: int
     control: CrossFit | None = None
     function: str = "f"  # its name in messages
+    schedule: Schedule = field(default_factory=Schedule)
 
     @property
     def cap(self) -> int:
         """On all the evaluations."""
-        return self.goal.max_evaluations or max(self.design.usual_cap, 2 * self.n * self.replicates)
+        sets = self.design.least_cap
+        return self.goal.max_evaluations or max(
+            self.design.usual_cap, sets * self.n * self.replicates
+        )
 
     @property
     def expected_evaluations(self) -> int:
         return self.cap if self.goal.has_tolerance else self.n * self.replicates
+
+    def rows_held(self, state: State, shape: tuple[int, ...]) -> int:
+        """How many values of each set are needed when the stage ends, beside their mean."""
+        stage = state.stage
+        if self.design.needs_values(stage):
+            return stage.size
+        if self.control is None or stage.is_exact or (stage.start > 0 and state.held is None):
+            return 0
+        return self.control.rows_held(stage, math.prod(shape))
 
 
 def starting_state(resume: Estimate | None, replicates: int | None, usual: int, rng: Seed) -> State:

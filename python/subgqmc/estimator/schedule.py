@@ -1,13 +1,18 @@
-"""What a study does after each stage: another stage, or a stop. It changes nothing."""
+"""After each stage: the result so far, and then another stage or a stop. It changes nothing."""
 
 from __future__ import annotations
 
 import enum
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
-from .inference.outcome import Outcome, status_of
-from .plan import Plan
-from .stages import Stage
+from .inference.outcome import Outcome, exact_outcome, outcome_of, status_of
+from .stages import Stage, Status
 from .state import State
+
+if TYPE_CHECKING:
+    from .plan import Plan
 
 
 class Stop(enum.Enum):
@@ -17,30 +22,49 @@ class Stop(enum.Enum):
     EXACT = enum.auto()  # every row of a table was evaluated
 
 
-def next_stage(plan: Plan, state: State, outcome: Outcome | None) -> Stage | Stop:
-    """`outcome` is that of the finished stages, or None where they give no interval yet."""
-    design, goal, last = plan.design, plan.goal, state.stage
-    if state.tally is None:
-        return _first_stage(plan, last)
-    if last.is_exact:
-        return Stop.EXACT
-    if outcome is not None and goal.has_tolerance and outcome.is_settled:
-        return Stop.TOLERANCE_MET
-    if (
-        outcome is not None
-        and not goal.has_tolerance
-        and state.evaluations >= plan.expected_evaluations
-    ):
-        return Stop.SIZE_REACHED
+class Schedule:
+    """That of a plain mean. `levels.py` and `adaptation.py` build on it."""
 
-    # The design says how its sets grow: about twofold, by extending them or by starting anew.
-    room = (min(plan.cap, design.all_rows) - state.evaluations) // plan.replicates
-    stage = design.following(last, status_of(state.tally, goal, design.volume, room))
-    if stage.size - stage.start <= room:
-        return stage
-    if goal.has_tolerance and state.evaluations + design.all_rows <= plan.cap:
-        return _exact_stage(plan, last)
-    return Stop.OUT_OF_EVALUATIONS
+    is_mean = True  # so that the result has the shape of f's values
+
+    def outcome(self, plan: Plan, state: State) -> Outcome | None:
+        """The mean over the finished stages, judged against the goal."""
+        if state.tally is None:
+            return None
+        if state.stage.is_exact and not state.is_open:
+            return exact_outcome(state.tally)
+        outcome = outcome_of(
+            state.tally, plan.goal, volume=plan.design.volume, cap=plan.cap, name=plan.function
+        )
+        return (
+            replace(outcome, warning=state.warning, is_settled=True) if state.warning else outcome
+        )
+
+    def next_stage(self, plan: Plan, state: State, outcome: Outcome | None) -> Stage | Stop:
+        """`outcome` is that of the finished stages, or None where they give no interval yet."""
+        design, goal, last = plan.design, plan.goal, state.stage
+        if state.tally is None:
+            return _first_stage(plan, last)
+        if last.is_exact:
+            return Stop.EXACT
+        if outcome is not None and goal.has_tolerance and outcome.is_settled:
+            return Stop.TOLERANCE_MET
+        if (
+            outcome is not None
+            and not goal.has_tolerance
+            and state.evaluations >= plan.expected_evaluations
+        ):
+            return Stop.SIZE_REACHED
+
+        # The design says how its sets grow: about twofold, by extending them or by starting anew.
+        room = (min(plan.cap, design.all_rows) - state.evaluations) // plan.replicates
+        status = status_of(state.tally, goal, design.volume, room) if self.is_mean else None
+        stage = design.following(last, status or Status(math.nan, math.nan, room))
+        if stage.size - stage.start <= room:
+            return stage
+        if goal.has_tolerance and state.evaluations + design.all_rows <= plan.cap:
+            return _exact_stage(plan, last)
+        return Stop.OUT_OF_EVALUATIONS
 
 
 def _first_stage(plan: Plan, last: Stage) -> Stage:

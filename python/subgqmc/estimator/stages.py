@@ -27,6 +27,7 @@ class Stage:
     start: int = 0
     size: int = 0
     recipe: dict[str, Any] = field(default_factory=dict)  # the design's own, in plain values
+    level: int = 0  # a number of steps, or a size, where results at several are extrapolated
     is_provisional: bool = False  # its sets give no interval yet, and must grow
     is_exact: bool = False  # it has every row of a table
 
@@ -70,6 +71,7 @@ class Correction:
     shifts: Floats  # to add to each replicate's mean
     shared_spread: Floats  # of one value, in the error that the replicates have in common
     residual_spread: Floats  # of one value of f, less the controls
+    spike: Floats | float = 0  # how far the largest of those stands out; inf if they are all 0
     warning: str | None = None  # why the shifts are not to be trusted
 
 

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arguments import require_memory
 from .inference.tally import Tally
 from .stages import Stage
 
 _COUNTED_AT_ONCE = 2**13  # numbers; for fewer, the calls into NumPy would take most of the time
 _MOST_WAITING = 256
+_COPIES_HELD = 4  # of the held values, while a fit or a statistic works on them
 
 
 class Arrival(NamedTuple):
@@ -30,7 +32,7 @@ class State:
     fingerprint: object = None  # of the domain or the source
     evaluations: int = 0
     shape: tuple[int, ...] | None = None  # of one value of f
-    tally: Tally | None = None  # of the finished stages
+    tallies: dict[int, Tally] = field(default_factory=dict)  # of the finished stages, by level
     warning: str | None = None  # a control's, on the last of those
     memory: dict[str, Any] | None = None  # what the design has learnt, in plain values
 
@@ -50,6 +52,11 @@ class State:
     @property
     def stage(self) -> Stage:
         return self.stages[-1]
+
+    @property
+    def tally(self) -> Tally | None:
+        """At the last stage's level."""
+        return self.tallies.get(self.stage.level)
 
     @property
     def replicates(self) -> int:
@@ -90,7 +97,13 @@ class State:
 
     def closed(self, tally: Tally, **changes: Any) -> State:
         return replace(
-            self, tally=tally, is_open=False, working=None, counted=(), notes=(), **changes
+            self,
+            tallies={**self.tallies, self.stage.level: tally},
+            is_open=False,
+            working=None,
+            counted=(),
+            notes=(),
+            **changes,
         )
 
     def with_room_for(self, values: NDArray[Any], rows: int) -> State:
@@ -98,6 +111,8 @@ class State:
         held = self.held
         if held is not None and held.shape[1] >= rows and np.can_cast(values.dtype, held.dtype):
             return self
+        size = self.stage.replicates * rows * values[0].nbytes
+        require_memory(_COPIES_HELD * size, f"keeping {self.stage.replicates * rows} values")
         held = np.zeros((self.stage.replicates, 0, *values.shape[1:])) if held is None else held
         larger = np.zeros(
             (len(held), max(rows, held.shape[1]), *held.shape[2:]), np.result_type(held, values)

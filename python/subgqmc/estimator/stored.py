@@ -18,7 +18,7 @@ VERSION = 2
 # The attributes that are stored as they are.
 _STATE = """fingerprint evaluations shape warning memory held held_points has_surrogate
     is_open counted notes"""
-_STAGE = "seed replicates part start size recipe is_provisional is_exact"
+_STAGE = "seed replicates part start size recipe level is_provisional is_exact"
 _COLUMNS = "shape is_complex"
 _SUMMARY = "count extremes centre half_spread"
 _PART = "means weight shifts shared_error"
@@ -28,23 +28,26 @@ def _fields(value: object, names: str) -> dict[str, Any]:
     return {name: getattr(value, name) for name in names.split()}
 
 
-def _plain_tally(tally: Tally | None) -> dict[str, Any] | None:
-    if tally is None:
-        return None
+def _plain_tally(tally: Tally) -> dict[str, Any]:
     return {
         "columns": _fields(tally.columns, _COLUMNS),
         "values": _fields(tally.values, _SUMMARY),
         "closed": _fields(tally.closed, _PART),
         "open": _fields(tally.open, _PART),
         "size": tally.size,
+        "spike": tally.spike,
     }
 
 
-def _tally(plain: dict[str, Any] | None) -> Tally | None:
-    if plain is None:
-        return None
+def _tally(plain: dict[str, Any]) -> Tally:
     parts = Part(**plain["closed"]), Part(**plain["open"])
-    return Tally(Columns(**plain["columns"]), Summary(**plain["values"]), *parts, plain["size"])
+    return Tally(
+        Columns(**plain["columns"]),
+        Summary(**plain["values"]),
+        *parts,
+        plain["size"],
+        plain["spike"],
+    )
 
 
 def to_plain(state: State) -> dict[str, Any]:
@@ -53,8 +56,8 @@ def to_plain(state: State) -> dict[str, Any]:
         "version": VERSION,
         **_fields(state, _STATE),
         "stages": [_fields(stage, _STAGE) for stage in state.stages],
-        "tally": _plain_tally(state.tally),
-        "working": _plain_tally(state.working),
+        "tallies": {level: _plain_tally(tally) for level, tally in state.tallies.items()},
+        "working": None if state.working is None else _plain_tally(state.working),
     }
 
 
@@ -69,6 +72,6 @@ def from_plain(plain: dict[str, Any]) -> State | None:
     return State(
         **{name: plain[name] for name in _STATE.split() if name in plain},
         stages=tuple(Stage(**stage) for stage in plain["stages"]),
-        tally=_tally(plain["tally"]),
-        working=_tally(plain["working"]),
+        tallies={level: _tally(tally) for level, tally in plain["tallies"].items()},
+        working=None if plain["working"] is None else _tally(plain["working"]),
     )

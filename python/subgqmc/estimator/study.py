@@ -12,11 +12,10 @@ them, and the schedule opens the next stage or stops the run.
 from __future__ import annotations
 
 import itertools
-import math
 import uuid
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -28,9 +27,9 @@ from .._progress import Progress, reporting
 from ..domains.storage import for_pickle, restored, snapshot
 from .batches import Batch, Rows, Unasked
 from .estimate import Estimate
-from .inference.outcome import Outcome, exact_outcome, outcome_of, unfinished_outcome
+from .inference.outcome import Outcome, unfinished_outcome
 from .plan import Plan
-from .schedule import Stop, next_stage, require_within_cap
+from .schedule import Stop, require_within_cap
 from .stages import Piece, PoolWatcher
 from .state import Arrival, State
 
@@ -212,11 +211,8 @@ class Study:
             shapes = f"{state.shape} and then {shape}"
             raise ValueError(f"{plan.function} must return values of one shape, got {shapes}")
         memory = plan.design.remembered(state.memory, values)
-        is_held = plan.control is not None and (state.stage.start == 0 or state.held is not None)
-        if is_held and plan.control and not state.stage.is_exact:
-            state = state.with_room_for(
-                values, plan.control.rows_held(state.stage, math.prod(shape))
-            )
+        if held := plan.rows_held(state, shape):
+            state = state.with_room_for(values, held)
         arrivals, rest = [], values
         for replicate, first, end, weights in batch._rows if rows is None else rows:
             own, rest = rest[: end - first], rest[end - first :]
@@ -233,7 +229,8 @@ class Study:
         if self._state.is_due_for_counting:
             self._count_waiting()
         if state.shape is None:  # so that a mistake in the options shows before f costs any more
-            plan.goal.check_shape(shape)
+            if plan.schedule.is_mean:
+                plan.goal.check_shape(shape)
             if plan.control:
                 plan.control.check_shape(shape)
         self._report_progress(0)
@@ -247,7 +244,7 @@ class Study:
             if self._state.is_open:
                 self._close_stage()
             self._outcome = None if self._state.stage.is_provisional else self._infer()
-            step = next_stage(self._plan, self._state, self._outcome)
+            step = self._plan.schedule.next_stage(self._plan, self._state, self._outcome)
             if isinstance(step, Stop):
                 self._stop = step
                 self._report(1.0)
@@ -259,7 +256,7 @@ class Study:
         self._count_waiting()
         plan, state = self._plan, self._state
         assert state.working is not None
-        memory = plan.design.learnt(state.memory, state.stage, state.notes)
+        memory = plan.design.learnt(state.memory, state.stage, state.notes, state.held)
         correction, points = None, None
         if plan.control and state.held is not None:
             unasked, self._unasked = self._unasked or self._unasked_rows(), None
@@ -275,17 +272,7 @@ class Study:
         self._state = state.closed(tally, warning=warning, memory=memory, held_points=points)
 
     def _infer(self) -> Outcome | None:
-        plan, state = self._plan, self._state
-        if state.tally is None:
-            return None
-        if state.stage.is_exact and not state.is_open:
-            return exact_outcome(state.tally)
-        outcome = outcome_of(
-            state.tally, plan.goal, volume=plan.design.volume, cap=plan.cap, name=plan.function
-        )
-        return (
-            replace(outcome, warning=state.warning, is_settled=True) if state.warning else outcome
-        )
+        return self._plan.schedule.outcome(self._plan, self._state)
 
     def _report_progress(self, fitted: float) -> None:
         """`fitted` is the share of the stage's fit that is done."""
@@ -300,12 +287,11 @@ class Study:
         """An estimate from which a resumed run goes on just as this one would."""
         self._count_waiting()
         state = self._state
-        outcome = (
-            self._outcome
-            or self._infer()
-            or unfinished_outcome(state.working, self._plan.design.volume)
-        )
-        return Estimate._of(outcome, state, converged=False)
+        outcome = self._outcome
+        with suppress(Exception):  # such as a statistic's, which may be what stopped the run
+            outcome = outcome or self._infer()
+        outcome = outcome or unfinished_outcome(state.working, self._plan.design.volume)
+        return Estimate._of(outcome, state, self._plan.goal.confidence, converged=False)
 
     def _result(self, stacklevel: int = 3) -> Estimate:
         """Of a study that is done, with a warning if it has not converged."""
@@ -316,4 +302,9 @@ class Study:
             warnings.warn(outcome.warning, AccuracyWarning, stacklevel=stacklevel)
         held, points = state.held, state.held_points  # only a surrogate's are worth their room
         held = None if held is None or points is None else held[:, : points.shape[1]].copy()
-        return Estimate._of(outcome, replace(state, held=held), converged=outcome.warning is None)
+        return Estimate._of(
+            outcome,
+            replace(state, held=held),
+            self._plan.goal.confidence,
+            converged=outcome.warning is None,
+        )

@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from ..._arguments import Floats
 from ...data.columns import Column
+from ..scales import standardised
 from ..stages import MOST_TRAINING, Correction, Piece, PoolWatcher, Stage
 from .blend import blend, block_size, shrinkage
 from .control import Control, Fit, Training
@@ -26,6 +27,8 @@ _GROUPS = 6  # that a fit is judged on
 _MOST_NUMBERS = 2**24  # of f's values that are held, where that is more than a control learns from
 _ENOUGH_SETS = 8  # to weigh the models by whole sets' means
 _ROWS_AT_ONCE = 4096
+_SPIKE_RANK = 16
+_ONLY_ROUNDING = 1e-11  # of the spread of f
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,13 @@ def _exact_unit(largest: Floats) -> Floats:
 def _mean_over(model: Fit, inputs: NDArray[Any], weights: Floats) -> Floats:
     parts = (slice(i, i + _ROWS_AT_ONCE) for i in range(0, len(inputs), _ROWS_AT_ONCE))
     return np.sum([(weights[rows] / len(inputs)) @ model(inputs[rows]) for rows in parts], axis=0)
+
+
+def _spike(residuals: Floats) -> Floats:
+    """How far each column's largest residual stands out from the next few."""
+    sizes = -abs(residuals - np.median(residuals, axis=0))
+    rank = min(_SPIKE_RANK, len(sizes) // 8)
+    return np.partition(sizes, rank, axis=0)[rank] - sizes.min(axis=0)
 
 
 class CrossFit(PoolWatcher):
@@ -167,12 +177,29 @@ class CrossFit(PoolWatcher):
         if not any(fits):
             return None
         warnings = (c.warning(x, weights) for c, x in zip(self.controls, inputs, strict=True))
+        terms = np.concatenate(weights[:, judged, None] * residuals)
         return Correction(
             shifts * unit,
             shared_spread=self._shared_spread(fits) * unit,
-            residual_spread=(weights[:, judged, None] * residuals).std(axis=(0, 1)) * unit,
+            residual_spread=terms.std(axis=0) * unit,
+            spike=np.where(self._is_a_users_own(inputs, values), np.inf, _spike(terms) * unit),
             warning=next(filter(None, warnings), None),
         )
+
+    def _is_a_users_own(self, inputs: list[NDArray[Any]], values: Floats) -> NDArray[np.bool_]:
+        """For each column, whether f is a sum of the user's controls at every point so far.
+
+        Then no point has shown where they differ. A fit of our own may well be exact.
+        """
+        if not self.controls[0].calls_the_user:
+            return np.zeros(values.shape[-1], bool)
+        given, y = (
+            np.concatenate(inputs[0][:, : values.shape[1]]),
+            standardised(np.concatenate(values)),
+        )
+        x = standardised(np.hstack([given.real, given.imag]) if np.iscomplexobj(given) else given)
+        left = y - x @ np.linalg.lstsq(x, y, rcond=None)[0]
+        return (abs(left).max(axis=0) < _ONLY_ROUNDING) & y.any(axis=0) & (len(y) > 2 * x.shape[1])
 
     def _shared_spread(self, fits: list[list[_Term]]) -> Floats | float:
         """The folds are fitted on each other, so their errors share a part that their spread hides.

@@ -20,6 +20,7 @@ class Design:
     volume = 1.0  # what a mean is multiplied by
     power = 2.0  # a part weighs its sets' size to this power: about one over its variance
     usual_cap = 2**24  # on evaluations, where the caller gives none
+    least_cap = 2  # the same, in times the evaluations that n and replicates ask for
     all_rows = 2**63  # so many evaluations would give the exact mean
     batch_size = 8192  # points in a call of f, where the caller gives no size
 
@@ -45,8 +46,12 @@ class Design:
     def note(self, values: NDArray[Any]) -> Any:
         """Anything that `learnt` needs to know of a piece's values."""
 
-    def learnt(self, memory: Memory, stage: Stage, notes: tuple[Any, ...]) -> Memory:
-        """Called once the stage's values are all in."""
+    def needs_values(self, stage: Stage) -> bool:
+        """Whether `learnt` needs them all."""
+        return False
+
+    def learnt(self, memory: Memory, stage: Stage, notes: tuple[Any, ...], values: Any) -> Memory:
+        """Called once the stage's values are in. They have a row for each replicate."""
         return memory
 
 

@@ -30,15 +30,15 @@ class Outcome:
     high: NDArray[Any]
     warning: str | None  # why it is not converged
     is_settled: bool  # more evaluations are not called for
+    samples: NDArray[Any] | None = None  # an independent estimate from each replicate
+    levels: tuple[tuple[Any, ...], ...] = ()  # that were extrapolated: the fields of `Level`
 
 
 def _which(flags: NDArray[np.bool_], name: str) -> str:
     return f"component {np.argwhere(flags)[0].tolist()} of {name}" if flags.ndim else name
 
 
-def _distrust(
-    tally: Tally, interval: Interval, matters: NDArray[np.bool_], name: str
-) -> str | None:
+def distrust(tally: Tally, interval: Interval, matters: NDArray[np.bool_], name: str) -> str | None:
     per_component = tally.columns.per_component
     few = per_component(interval.rests_on_few, np.logical_or) & matters
     heavy = per_component(interval.is_heavy, np.logical_or) & matters
@@ -68,9 +68,16 @@ def _too_wide(wide: NDArray[np.bool_], width: Floats, cap: int, name: str) -> st
     )
 
 
-def _never_varied(flat: NDArray[np.bool_], count: int, name: str) -> str | None:
+def _never_varied(tally: Tally, flat: NDArray[np.bool_], name: str) -> str | None:
     if not flat.any():
         return None
+    count = tally.values.count
+    if np.isinf(tally.spike).any():
+        return (
+            f"{_which(flat, name)} followed the control exactly at all {count} points. They may "
+            "differ where no point fell, so the interval is unbounded. Raise n or max_evaluations; "
+            "if they never differ, the control's mean is all that you need"
+        )
     warning = (
         f"{_which(flat, name)} took only one value at {count} points. It may be constant or hide a "
         "rare event, so its interval is unbounded"
@@ -91,20 +98,39 @@ def outcome_of(tally: Tally, goal: Goal, *, volume: float, cap: int, name: str) 
         )
         if not np.isfinite(centre).all():
             raise ValueError("f must have an integral over domain that a float can hold")
+        value = columns.shaped(centre)
+        allowed = goal.allowed(value)
+        if goal.has_tolerance:  # a fit on few points claims little more than was asked of it
+            least = np.minimum(interval.unearned * volume, columns.per_column(allowed) / 2)
+            below, above = np.maximum(below, least), np.maximum(above, least)
         low = columns.shaped(np.where(columns.per_column(flat), -np.inf, centre - below))
         high = columns.shaped(np.where(columns.per_column(flat), np.inf, centre + above))
+        samples = columns.shaped(interval.samples * volume)
         width = columns.per_component(np.maximum(below, above), np.hypot)
-    value = columns.shaped(centre)
-    allowed = goal.allowed(value)
     matters = np.isfinite(allowed)
     wide = (width > allowed) & ~flat & goal.has_tolerance
-    warning = _distrust(tally, interval, matters, name) or _too_wide(wide, width, cap, name)
+    warning = distrust(tally, interval, matters, name) or _too_wide(wide, width, cap, name)
 
     search = goal.max_evaluations if goal.max_evaluations and flat.all() else _SEARCH
     is_searching = count < search and (flat & matters).any()
     is_settled = warning is None and not is_searching
-    warning = warning or _never_varied(flat & matters, count, name)
-    return Outcome(value, columns.per_component(error, np.hypot), low, high, warning, is_settled)
+    warning = warning or _never_varied(tally, flat & matters, name)
+    error = columns.per_component(error, np.hypot)
+    return Outcome(value, error, low, high, warning, is_settled, samples)
+
+
+def outcome_within(
+    columns: Columns, samples: Floats, error: Floats, ends: Floats, goal: Goal, cap: int, name: str
+) -> Outcome:
+    """From an interval that was made in another way. The value is the mean of the samples."""
+    centre = samples.mean(axis=0)
+    value, width = (
+        columns.shaped(centre),
+        columns.per_component(abs(ends - centre).max(axis=0), np.hypot),
+    )
+    warning = _too_wide((width > goal.allowed(value)) & goal.has_tolerance, width, cap, name)
+    error, (low, high) = columns.per_component(error, np.hypot), columns.shaped(ends)
+    return Outcome(value, error, low, high, warning, warning is None, columns.shaped(samples))
 
 
 def exact_outcome(tally: Tally) -> Outcome:

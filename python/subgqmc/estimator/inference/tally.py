@@ -49,6 +49,7 @@ class Tally:
     closed: Part
     open: Part
     size: int  # of each set in the open part
+    spike: Floats | float = 0  # of what the controls leave of f there; see `Correction`
 
     @classmethod
     def empty(cls, replicates: int, shape: tuple[int, ...]) -> Tally:
@@ -91,7 +92,7 @@ class Tally:
         points = self.size * self.replicates
         shared = correction.shared_spread * np.fmin(to_monte_carlo, 1) / points**0.5
         shared = np.fmin(shared, _MOST_SHARED * spread / self.replicates**0.5 * scale)
-        return replace(self, open=replace(part, shared_error=shared))
+        return replace(self, open=replace(part, shared_error=shared), spike=correction.spike)
 
     @property
     def _open_share(self) -> float:

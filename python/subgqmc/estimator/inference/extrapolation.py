@@ -1,0 +1,121 @@
+"""The limit of a result whose bias shrinks with some h: a time step, or one over a population.
+
+Each level has a noisy mean, taken to be  limit + b h^p + further powers of h.  The order p is
+seldom known, and noisy levels allow several. So each of many orders is fitted by generalised least
+squares, in which the further powers count as noise of a size like the first's. The fits are weighed
+by how likely they make the levels, and the interval holds the given share of them all. It is thus
+wide while the order is in doubt, and narrows as the levels settle it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtr, stdtrit
+
+from ..._arguments import Floats
+
+_LEAST_LEVELS = 3
+_MOST_MISFIT = 25  # a sum of squared residuals, in standard errors
+_OUTSIZED = 20  # times the next change: a level that has blown up
+
+_USUAL_ORDERS = {0.5: 0.25, 1.0: 0.45, 2.0: 0.2}  # with the chance of each
+_OTHER_ORDERS = np.geomspace(0.2, 4, 61)  # which share the rest
+_FURTHER_SIZES = (0.15, 0.6, 2.5)  # of the further powers at the coarsest level, beside the first
+_FURTHER_POWERS = np.arange(1, 4)
+_FADING = 0.35  # of each further power's likely size to the one before
+_LEAST_ERROR = 1e-6  # of the levels' range, so that a run with no noise can be fitted
+
+
+@dataclass(frozen=True)
+class Fits:
+    """Of one column. Each array has an entry for each order and size of the further powers."""
+
+    chances: Floats
+    weights: Floats  # of the fitted levels' means, in the limit
+    limits: Floats
+    errors: Floats
+    curve: Callable[[Floats], Floats]  # the likeliest fit's mean at any h
+    misfit: float  # the least sum of squared residuals, in standard errors
+
+    @property
+    def is_poor(self) -> bool:
+        return self.misfit > _MOST_MISFIT
+
+    @property
+    def limit(self) -> float:
+        return float(self.chances @ self.limits)
+
+    @property
+    def error(self) -> float:
+        return float(
+            np.hypot.reduce(np.sqrt(self.chances) * np.hypot(self.errors, self.limits - self.limit))
+        )
+
+    def interval(self, confidence: float, freedom: float) -> Floats:
+        tails = np.array([1 - confidence, 1 + confidence]) / 2
+        bounds = self.limits + np.outer(stdtrit(freedom, tails), self.errors)
+        low, high = bounds.min(axis=1), bounds.max(axis=1)
+        for _ in range(16):
+            middle = low / 2 + high / 2
+            is_short = (
+                stdtr(freedom, (middle[:, None] - self.limits) / self.errors) @ self.chances < tails
+            )
+            low, high = np.where(is_short, middle, low), np.where(is_short, high, middle)
+        return np.array([low[0], high[1]])
+
+
+def _hypotheses(order: float | None) -> tuple[Floats, Floats, Floats]:
+    """Orders, sizes of the further powers, and chances."""
+    orders, chances = np.array([order]), np.ones(1)
+    if order is None:
+        orders, usual = np.r_[list(_USUAL_ORDERS), _OTHER_ORDERS], list(_USUAL_ORDERS.values())
+        chances = np.r_[usual, np.full(len(_OTHER_ORDERS), (1 - sum(usual)) / len(_OTHER_ORDERS))]
+    count = len(_FURTHER_SIZES)
+    return orders.repeat(count), np.tile(_FURTHER_SIZES, len(orders)), chances.repeat(count)
+
+
+def fits_of(h: Floats, means: Floats, errors: Floats, order: float | None) -> Fits:
+    """The levels go from the coarsest on. Those too coarse to follow the powers are left out."""
+    for first in range(len(h) - _LEAST_LEVELS):
+        later = np.ptp(means[first + 1 :]) + errors[first + 1 :].max()
+        if abs(means[first] - means[first + 1]) + errors[first] <= _OUTSIZED * later:
+            fits = _fitted(h[first:], means[first:], errors[first:], order)
+            if not fits.is_poor or len(h) - first == _LEAST_LEVELS + 1:
+                return fits
+    return _fitted(h[-_LEAST_LEVELS:], means[-_LEAST_LEVELS:], errors[-_LEAST_LEVELS:], order)
+
+
+def _fitted(h: Floats, means: Floats, errors: Floats, order: float | None) -> Fits:
+    orders, sizes, chances = _hypotheses(order)
+    unit = max(np.ptp(means), errors.max(), 4 * np.spacing(abs(means).max()), 1e-300)
+    y = (means - means[-1]) / unit
+    exponents = orders[:, None] + np.minimum(orders, 1)[:, None] * np.r_[0, _FURTHER_POWERS]
+    # The likely size of each power's coefficient, in units of the range.
+    scales = np.c_[np.full(len(sizes), 2), np.outer(sizes, _FADING ** (_FURTHER_POWERS - 1))]
+    scales /= 1 - (h[-1] / h[0]) ** orders[:, None]
+
+    def terms(at: Floats) -> Floats:
+        """Of shape (hypotheses, levels, powers)."""
+        return scales[:, None] * (at / h[0])[:, None] ** exponents[:, None]
+
+    own = terms(h)
+    covariance = own @ own.swapaxes(1, 2) + np.diag(np.maximum(errors / unit, _LEAST_ERROR) ** 2)
+    by_one, by_y = np.linalg.solve(covariance, np.c_[np.ones(len(y)), y][None]).transpose(2, 0, 1)
+    precision = by_one.sum(axis=1)
+    weights = by_one / precision[:, None]
+    limits = weights @ y
+    misfits = by_y @ y - precision * limits**2
+    logs = np.log(chances) - (misfits + np.linalg.slogdet(covariance)[1] + np.log(precision)) / 2
+    chances, best = np.exp(logs - logs.max()), logs.argmax()
+    coefficients = (by_y[best] - limits[best] * by_one[best]) @ own[best]
+    return Fits(
+        chances / chances.sum(),
+        weights,
+        means[-1] + unit * limits,
+        unit / np.sqrt(precision),
+        lambda at: means[-1] + unit * (limits[best] + terms(at)[best] @ coefficients),
+        misfits.min(),
+    )
