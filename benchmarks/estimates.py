@@ -141,11 +141,11 @@ def main() -> None:
     publish(PAGE, "savings", table(header, (savings(d, rng) for d in (2, 5, 20))))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        publish(PAGE, "levels", table(["d", "run", "50%", "80%", "95%"], levels(rng)))
+        publish("intervals.md", "levels", table(["d", "run", "50%", "80%", "95%"], levels(rng)))
         header = ["run", "all families", "the worst family"]
-        publish(PAGE, "families", table(header, ordinary_functions(rng)))
+        publish("intervals.md", "families", table(header, ordinary_functions(rng)))
         header = ["f", "tolerance", "converged", "and interval missed", "and tolerance missed"]
-        publish(PAGE, "hard", table(header, hard_cases(rng)))
+        publish("intervals.md", "hard", table(header, hard_cases(rng)))
         header = ["family", "ours / `CubQMCRepStudentT`", "ours / `CubQMCNetG`"]
         publish(
             PAGE, "evaluations", table(header, (evaluations(name, rng) for name in integrands.GENZ))

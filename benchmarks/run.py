@@ -1,10 +1,12 @@
 """Regenerate every table and figure of the manual. It needs the extra `benchmark`."""
 
 import accuracy
+import adapting
 import data
 import error_against_time
 import estimates
 import laws
+import multilevel
 import performance
 import simulations
 import steps
@@ -12,6 +14,16 @@ import surrogates
 import tutorial
 
 if __name__ == "__main__":
-    timed = (performance, laws, simulations, steps, error_against_time, surrogates, estimates, data)
-    for script in (*timed, accuracy, tutorial):
+    timed = (
+        performance,
+        laws,
+        simulations,
+        steps,
+        multilevel,
+        error_against_time,
+        surrogates,
+        estimates,
+        data,
+    )
+    for script in (*timed, accuracy, adapting, tutorial):
         script.main()

@@ -107,16 +107,16 @@ def as_numbers(result: Any) -> NDArray[Any]:
     return values.astype(complex if values.dtype.kind == "c" else float)  # f may refill its own
 
 
-def first_not_finite(values: NDArray[Any]) -> tuple[int, str] | None:
-    """The row, and what it holds."""
-    finite = np.isfinite(values)
+def first_not_finite(values: NDArray[Any], log: bool = False) -> tuple[int, str] | None:
+    """The row, and what it holds. A logarithm may be minus infinity."""
+    finite = values < np.inf if log else np.isfinite(values)
     if finite.all():
         return None
     row = int(np.argmin(finite.reshape(len(values), -1).all(axis=1)))
     return row, "NaN" if np.isnan(values[row]).any() else "infinity"
 
 
-def checked_values(result: Any, points: Any, name: str) -> NDArray[Any]:
+def checked_values(result: Any, points: Any, name: str, log: bool = False) -> NDArray[Any]:
     """Finite float64 or complex128 values, one (or one array) for each point or row."""
     is_told = name == "values"
     try:
@@ -133,7 +133,9 @@ def checked_values(result: Any, points: Any, name: str) -> NDArray[Any]:
             f"{name} returned shape {values.shape} for {m} points, the first being "
             f"{_shown(points)}. {name} {_ADVICE}; if it is not vectorised, {_NOT_VECTORISED}"
         )
-    if fault := first_not_finite(values):
+    if log and values.dtype.kind == "c":
+        raise ValueError(f"{name} must be real where log=True")
+    if fault := first_not_finite(values, log):
         row, kind = fault
         verb = "has" if is_told else "returned"
         raise ValueError(
@@ -142,15 +144,15 @@ def checked_values(result: Any, points: Any, name: str) -> NDArray[Any]:
     return values
 
 
-def _one_by_one(f: Function, points: Any, name: str) -> NDArray[Any]:
+def _one_by_one(f: Function, points: Any, name: str, log: bool) -> NDArray[Any]:
     results: list[Any] = []
     try:
         for point in tables.each_row(points):
             value = f(point)
             results.append(value if isinstance(value, float | int) else _copied(value))
-        return checked_values(results, points, name)
+        return checked_values(results, points, name, log)
     except BaseException as error:
-        good = [i for i, x in enumerate(results) if _is_like(x, results[0])]
+        good = [i for i, x in enumerate(results) if _is_like(x, results[0], log)]
         vars(error)[FINISHED] = good, as_numbers([results[i] for i in good])
         raise
 
@@ -163,15 +165,21 @@ def _copied(value: Any) -> Any:
         return None  # which is refused with the others
 
 
-def _is_like(value: Any, first: Any) -> bool:
+def _is_like(value: Any, first: Any, log: bool) -> bool:
     is_number = value is not None and np.asarray(value).dtype.kind in "biufc"
-    return is_number and np.shape(value) == np.shape(first) and bool(np.isfinite(value).all())
+    return (
+        is_number
+        and np.shape(value) == np.shape(first)
+        and not first_not_finite(np.array([value]), log)
+    )
 
 
-def evaluate(f: Function, points: Any, vectorized: bool = True, name: str = "f") -> NDArray[Any]:
+def evaluate(
+    f: Function, points: Any, vectorized: bool = True, name: str = "f", log: bool = False
+) -> NDArray[Any]:
     if not vectorized:
-        return _one_by_one(f, points, name)
-    return checked_values(f(tables.copied(points)), points, name)
+        return _one_by_one(f, points, name, log)
+    return checked_values(f(tables.copied(points)), points, name, log)
 
 
 def points_in_a_call(batch_size: int | None, vectorized: bool, usual: int) -> int:

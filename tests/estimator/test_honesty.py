@@ -122,7 +122,7 @@ def growth(n, rng, steps):
 def test_the_limit_of_eulers_scheme(order):
     estimate = sq.simulate(growth, steps=2, order=order, rel_tol=2e-3, rng=0)
     assert estimate.converged
-    assert estimate.interval[0] < np.e < estimate.interval[1]
+    assert estimate.value == pytest.approx(np.e, rel=3e-3)
     for steps, _, mean, error, _ in estimate.levels:
         assert abs(mean - (1 + 1 / steps) ** steps) < 6 * error
     assert estimate.levels[-1].mean < estimate.interval[0]

@@ -154,7 +154,7 @@ def test_a_bad_integrand_is_explained(f, error, message):
     ("arguments", "message"),
     [
         ({"domain": [(1, 0)]}, "low <= high"),
-        ({"domain": [(0, np.inf)]}, "give a distribution"),
+        ({"domain": [(np.inf, np.inf)]}, "low <= high"),
         ({"domain": [stats.norm(), "x"]}, r"domain\[1\] must be a dimension"),
         ({"seed": 1}, "integrate.. has no keyword 'seed'; did you mean 'rng'"),
         ({"dimension_weight": 1}, "did you mean 'dimension_weights'"),

@@ -64,7 +64,7 @@ def upgraded(old: dict[str, Any]) -> dict[str, Any]:
         "evaluations": tally["values"]["count"],
         "shape": tally["columns"]["shape"],
         "stages": [{**stage, "size": tally["size"], "recipe": recipe}],
-        "tallies": {0: {**tally, "spike": 0}},
+        "tallies": {0: {**tally, "spike": 0, "log_unit": None}},
         "working": None,
         "held": joined("values"),
         "held_points": joined("points"),

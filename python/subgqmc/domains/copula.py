@@ -111,6 +111,13 @@ class Copula(Domain):
         ranks = special.ndtr(z) if self.df is None else special.stdtr(self.df, z)
         return marginals(ranks.clip(*_INSIDE)).reshape(z.shape)
 
+    def from_normal_scores(self, z: Floats) -> Floats:
+        latent = self._mappings[0].region.from_normal_scores(z)
+        if self.df is not None:
+            tails = special.stdtr(self.df, -abs(latent)).clip(_INSIDE[0])
+            latent = np.copysign(special.ndtri(tails), latent)
+        return self._marginals.from_normal_scores(latent).reshape(latent.shape)
+
 
 def _correlation_matrix(correlation: ArrayLike, k: int) -> Floats:
     given = real_array("correlation", correlation)

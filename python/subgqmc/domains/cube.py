@@ -13,12 +13,20 @@ from .laws import Law
 
 _SAME = 1e-9  # two domains that differ by this share of their spread are one
 _ROUNDING = 1e-15
+_NEAREST_FACE = 2.0**-53
 _LEAST_VOLUME = 1e-315  # which still has eight digits
 
 
 def tent(points: Floats) -> Floats:
     """The tent map. It keeps a point uniform, and strictly inside the cube."""
     return np.clip(2 * np.minimum(points, 1 - points), 2.0**-53, 1 - 2.0**-53)
+
+
+def normal_ranks(z: Floats) -> Floats:
+    """The normal cdf, kept strictly inside the cube."""
+    from scipy.special import ndtr  # slow to load
+
+    return ndtr(z).clip(1e-300, 1 - 2.0**-53)
 
 
 class Domain:
@@ -44,6 +52,7 @@ class Domain:
 
     volume = 1.0
     dimension_weights: Floats | None = None
+    has_infinite_bounds = False  # so that only an integral over it has a meaning
 
     def __init__(self, d: int) -> None:
         self.d = d
@@ -51,6 +60,14 @@ class Domain:
     def transform(self, u: Floats) -> Floats:
         """Map points of shape (m, d) in the unit cube to m points of the domain."""
         return u
+
+    def from_normal_scores(self, z: Floats) -> Floats:
+        """`transform` at the normal cdf of z. Our own domains keep the digits of both tails."""
+        return self.transform(normal_ranks(z))
+
+    def log_stretch(self, u: Floats) -> Floats:
+        """The logarithm of `transform`'s Jacobian along the infinite axes, at each point."""
+        return np.zeros(len(u))
 
     @property
     def compiled_shape(self) -> tuple[int, ...]:
@@ -122,8 +139,9 @@ class Box(Domain):
     Parameters
     ----------
     low, high : array_like of shape (d,)
-        Finite, with low <= high on each axis. Either may be one number for all the axes. An axis
-        with low = high is held fixed; such a box can be sampled, but has no volume to integrate.
+        With low <= high on each axis. Either may be one number for all the axes. An axis with
+        low = high is held fixed; such a box can be sampled, but has no volume to integrate. One
+        with an infinite bound can be integrated, but not sampled.
 
     Examples
     --------
@@ -141,13 +159,15 @@ class Box(Domain):
         self.low, self.high = (np.array(x, ndmin=1) for x in np.broadcast_arrays(*corners))
         super().__init__(len(self.low))
         widths = [b - a for a, b in zip(self.low.tolist(), self.high.tolist(), strict=True)]
+        is_infinite = np.isinf([self.low, self.high]).any(axis=0) & (self.low < self.high)
+        widths = np.where(is_infinite, 1, widths).tolist()
         for axis, width in enumerate(widths):
             if not 0 <= width < math.inf:
                 raise ValueError(
-                    f"domain must have finite bounds with low <= high, but axis {axis} has "
-                    f"({self.low[axis]}, {self.high[axis]}); for an infinite range, give a "
-                    "distribution"
+                    "domain must have bounds with low <= high, and a width that a float can hold, "
+                    f"but axis {axis} has ({self.low[axis]}, {self.high[axis]})"
                 )
+        self.has_infinite_bounds = bool(is_infinite.any())
         self.volume = product(widths)
         if min(widths) == 0 < max(widths):  # no balance is spent on a fixed axis
             self.dimension_weights = np.sign(widths)
@@ -157,7 +177,21 @@ class Box(Domain):
 
     def transform(self, u: Floats) -> Floats:
         """Map points of shape (m, d) in the unit cube into the box."""
-        return np.minimum(self.low + u * (self.high - self.low), self.high)
+        if not self.has_infinite_bounds:
+            return np.minimum(self.low + u * (self.high - self.low), self.high)
+        # Both maps have tails like 1 / x^2, so that they suit an f that falls at least so fast.
+        u, (no_low, no_high) = u.clip(_NEAREST_FACE), np.isinf([self.low, self.high])
+        low, high = np.where(no_low, 0, self.low), np.where(no_high, 0, self.high)
+        maps = [(u - 0.5) / (u * (1 - u)), low + u / (1 - u), high - (1 - u) / u]
+        return np.select([no_low & no_high, no_high, no_low], maps, low + u * (high - low))
+
+    def log_stretch(self, u: Floats) -> Floats:
+        u, (no_low, no_high) = u.clip(_NEAREST_FACE), np.isinf([self.low, self.high])
+        slopes = no_low / u**2 + no_high / (1 - u) ** 2
+        return np.log(slopes / (1 + (no_low & no_high)) + ~(no_low | no_high)).sum(axis=1)
+
+    def compiles(self) -> bool:
+        return not self.has_infinite_bounds and super().compiles()
 
     def add_to(self, core: _core.Domain) -> list[int]:
         bounds = zip(self.low.tolist(), self.high.tolist(), strict=True)

@@ -11,7 +11,7 @@ from scipy import special
 
 from .. import _core
 from .._arguments import Floats
-from .cube import Domain
+from .cube import Domain, normal_ranks
 from .laws import NORMAL, Law, Tails, nearer_tail, require_finite
 from .scipy_laws import axes_of
 from .storage import for_pickle, restored, snapshot
@@ -82,6 +82,16 @@ class Quantiles(Domain):
             x[:, its] = law.quantiles(u[:, its].ravel(), self._name).reshape(len(u), len(its))
         return (locations + scales * x).reshape(len(u), *self.compiled_shape)
 
+    def from_normal_scores(self, z: Floats) -> Floats:
+        if self._joint is not None:
+            return super().from_normal_scores(z)
+        x = z.copy()
+        for column, (law, location, scale) in zip(x.T, self._axes, strict=True):
+            if law is not NORMAL:
+                column[:] = law.tail_quantiles(normal_ranks(-abs(column)), column > 0, self._name)
+            column[:] = location + scale * column
+        return x.reshape(len(z), *self.compiled_shape)
+
     def _all_at_once(self, tails: Tails, u: Floats) -> Floats:
         shaped = u.reshape(len(u), *self._shape)
         lower, upper = (tails(nearer_tail(shaped), side, self._name) for side in (False, True))
@@ -131,10 +141,13 @@ class Elliptical(Domain):
         self._centre, self._root, self._df = np.array(centre), principal_root(shape), float(df)
 
     def transform(self, u: Floats) -> Floats:
-        normal = special.ndtri(u[:, -len(self._centre) :]) @ self._root
+        return self.from_normal_scores(special.ndtri(u))
+
+    def from_normal_scores(self, z: Floats) -> Floats:
+        normal = z[:, -len(self._centre) :] @ self._root
         if np.isfinite(self._df):
-            gamma = np.maximum(special.gammaincinv(self._df / 2, u[:, :1]), np.finfo(float).tiny)
-            normal *= np.sqrt(self._df / 2) / np.sqrt(gamma)
+            gamma = special.gammaincinv(self._df / 2, normal_ranks(z[:, :1]))
+            normal *= np.sqrt(self._df / 2) / np.sqrt(np.maximum(gamma, np.finfo(float).tiny))
         return self._centre + normal
 
     @property

@@ -26,6 +26,7 @@ class Product(Domain):
     def __init__(self, parts: Sequence[Domain]) -> None:
         super().__init__(sum(part.d for part in parts))
         self._parts, self.volume = parts, product([part.volume for part in parts])
+        self.has_infinite_bounds = any(part.has_infinite_bounds for part in parts)
         weights = [part.dimension_weights for part in parts]
         if any(given is not None for given in weights):
             self.dimension_weights = np.concatenate(
@@ -42,6 +43,12 @@ class Product(Domain):
         if first.compiles() and all(part is first for part in self._parts):  # one call will do
             return first.transform(u.reshape(-1, first.d)).reshape(len(u), *self.compiled_shape)
         return self.side_by_side(u, lambda part, block: part.transform(block))
+
+    def from_normal_scores(self, z: Floats) -> Floats:
+        return self.side_by_side(z, lambda part, block: part.from_normal_scores(block))
+
+    def log_stretch(self, u: Floats) -> Floats:
+        return self.side_by_side(u, lambda part, block: part.log_stretch(block)).sum(axis=1)
 
     @property
     def compiled_shape(self) -> tuple[int, ...]:
@@ -100,7 +107,7 @@ def _part(name: str, value: Any) -> Domain:
     return Box(*pairs.T)
 
 
-def as_domain(domain: Any, name: str = "domain") -> Domain:
+def as_domain(domain: Any, name: str = "domain", may_be_infinite: bool = False) -> Domain:
     if isinstance(domain, numbers.Number):
         return Domain(integer(name, domain, high=_core.MAX_DIMENSION))
     if isinstance(domain, Sequence) and any(_is_law(x) or isinstance(x, Domain) for x in domain):
@@ -113,4 +120,9 @@ def as_domain(domain: Any, name: str = "domain") -> Domain:
         region = _part(name, domain)
     if region.d > _core.MAX_DIMENSION:
         raise ValueError(f"{name} must have at most {_core.MAX_DIMENSION} axes, got {region.d}")
+    if region.has_infinite_bounds and not may_be_infinite:
+        raise ValueError(
+            f"{name} must have finite bounds, since only integrate takes others; for an infinite "
+            "range, give a distribution"
+        )
     return region

@@ -95,12 +95,15 @@ class Law:
 
     def quantiles(self, u: Floats, name: str) -> Floats:
         """The exact quantiles of a vector, each from the nearer tail."""
-        x, is_upper = np.empty(len(u)), u > 0.5
-        p = nearer_tail(u)
+        return self.tail_quantiles(nearer_tail(u), u > 0.5, name)
+
+    def tail_quantiles(self, p: Floats, is_upper: Any, name: str) -> Floats:
+        """The points that have p of the law below them, or above."""
+        x = np.empty(len(p))
         for side, chosen in enumerate((~is_upper, is_upper)):
             if chosen.any():
                 x[chosen] = self.tails()(p[chosen], bool(side), name)
-        require_finite(u, x, name)
+        require_finite(np.where(is_upper, 1 - p, p), x, name)
         return x
 
     @cached_property

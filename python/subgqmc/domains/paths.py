@@ -171,11 +171,17 @@ class BrownianMotion(Domain):
 
     def transform(self, u: Floats) -> Floats:
         """Map points of shape (m, d) in the unit cube to m paths."""
+        return self._paths(ndtri(u))
+
+    def from_normal_scores(self, z: Floats) -> Floats:
+        return self._paths(z) if self.compiles() else super().from_normal_scores(z)
+
+    def _paths(self, z: Floats) -> Floats:
         k = len(self._root)
-        standard = self._path.build(ndtri(u)[:, self._axes].reshape(len(u) * k, self.d // k))
-        paths = np.zeros((len(u), len(self.times), k))
+        standard = self._path.build(z[:, self._axes].reshape(len(z) * k, self.d // k))
+        paths = np.zeros((len(z), len(self.times), k))
         paths[:, self.times > 0] = (
-            standard.reshape(len(u), k, self.d // k).swapaxes(1, 2) @ self._root
+            standard.reshape(len(z), k, self.d // k).swapaxes(1, 2) @ self._root
         )
         paths += self.times[:, None] * self.drift
         return paths[..., 0] if self._is_scalar else paths

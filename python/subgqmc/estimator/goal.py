@@ -54,6 +54,14 @@ class Goal:
     def usual_size(self) -> int:
         return 256 if self.has_tolerance else 1024
 
+    def of_logarithms(self) -> Goal:
+        """A small change of a logarithm is a relative change of the integral."""
+        if not self.has_tolerance:
+            return self
+        width = np.maximum(*self._tolerances.values())
+        share = np.where(np.isinf(width), np.inf, -np.expm1(-width))
+        return Goal(None, share, self.confidence, self.max_evaluations)
+
     def check_shape(self, shape: tuple[int, ...]) -> None:
         """Refuse tolerances that do not suit values of this shape."""
         for name, tolerance in self._tolerances.items():

@@ -21,10 +21,12 @@ from .designs.point_sets import PointSets
 from .estimate import Estimate
 from .goal import Goal
 from .plan import Plan, starting_state
+from .schedule import Schedule
 from .state import State
 
 _USUAL_DRAWS = 32
 _USUAL_BUDGET, _COSTLY_REPLICATES, _COSTLY_FIRST_SIZE = 1024, 8, 32  # with a surrogate
+_ADAPTING_BUDGET = 2**14
 _ABOUT_CALLING_F = ("vectorized", "batch_size", "executor")
 
 
@@ -41,6 +43,8 @@ def integral_plan(
     confidence: float = 0.95,
     max_evaluations: int | None = None,
     resume: Estimate | None = None,
+    adapt: bool = False,
+    log: bool = False,
     surrogate: bool = False,
     control: Any = None,
     draws: int | None = None,
@@ -59,10 +63,11 @@ def integral_plan(
         )
     if points is not None and pool is not None:
         raise TypeError("points and pool are one option, so give only one")
-    if not isinstance(surrogate, bool | np.bool_):
-        raise TypeError(f"surrogate must be True or False, got {surrogate!r}")
+    for name, flag in {"adapt": adapt, "log": log, "surrogate": surrogate}.items():
+        if not isinstance(flag, bool | np.bool_):
+            raise TypeError(f"{name} must be True or False, got {flag!r}")
     goal = Goal(abs_tol, rel_tol, confidence, max_evaluations)
-    region = as_domain(domain)
+    region = as_domain(domain, may_be_infinite=True)
     region.require_volume("domain")
     functions = user_functions(control, *calling)
     if not all(g.has_known_mean for g in functions):
@@ -70,7 +75,19 @@ def integral_plan(
     elif draws is not None:
         raise ValueError("draws must be left out unless there is a control without a mean")
 
-    state, n = _state_and_size(goal, resume, replicates, n, bool(surrogate), rng)
+    spends_budget = n is None and not goal.has_tolerance
+    state, n = _state_and_size(goal, resume, replicates, n, bool(surrogate), bool(adapt), rng)
+    if resume is not None and (state.is_log != log or adapt > state.is_adapted):
+        raise ValueError("log must be that of resume, and adapt cannot be added to a resumed run")
+    state = replace(state, is_log=bool(log), is_adapted=bool(adapt) or state.is_adapted)
+    weighs = {
+        "adapt=True": state.is_adapted,
+        "log=True": log,
+        "infinite bounds": region.has_infinite_bounds,
+    }
+    _refuse_together(weighs, {"surrogate=True": state.has_surrogate, "control": bool(functions)})
+    sets = {"pool": pool is not None or points is not None, "fold": bool(fold)}
+    _refuse_together({"adapt=True": state.is_adapted}, sets | dict.fromkeys(options, True))
     if resume is not None and not _is_same_domain(region, state.fingerprint):
         raise ValueError("resume must be an estimate of integrate on the same domain")
     state = replace(state, fingerprint=region.fingerprint())
@@ -84,20 +101,32 @@ def integral_plan(
         from .controls.surrogate import Surrogate  # its parts of SciPy are slow to load
 
         controls.append(Surrogate(region))
-    kind = CostlySets if state.has_surrogate else PointSets
+    kind, schedule = CostlySets if state.has_surrogate else PointSets, Schedule()
+    if state.is_adapted:
+        from .adaptive.design import Adaptation, Adapted
+
+        kind, schedule = Adapted, Adaptation(spends_budget)
     design = kind(
         region,
         pool,
         earlier.get("fold", False) if fold is None else fold,
         options,
-        prefers_sequence=goal.has_tolerance or state.tally is not None,
+        prefers_sequence=goal.has_tolerance or (state.tally is not None and not state.is_adapted),
         has_tolerance=goal.has_tolerance,
         workers=thread_count(workers),
         draws=draws,
+        is_log=state.is_log,
     )
     cross_fit = CrossFit(controls, keeps_points=state.has_surrogate) if controls else None
-    plan = Plan(caller, design, goal, n, state.replicates, cross_fit)
+    goal = goal.of_logarithms() if log else goal
+    plan = Plan(caller, design, goal, n, state.replicates, cross_fit, schedule=schedule)
     return plan, _extending_if_it_can(state, is_controlled=bool(controls))
+
+
+def _refuse_together(these: dict[str, Any], those: dict[str, Any]) -> None:
+    first, second = ([name for name in given if given[name]] for given in (these, those))
+    if first and second:
+        raise ValueError(f"{first[0]} and {second[0]} cannot go together, so leave one out")
 
 
 def _is_same_domain(region: Domain, fingerprint: object) -> bool:
@@ -114,18 +143,23 @@ def _state_and_size(
     replicates: int | None,
     n: int | None,
     surrogate: bool,
+    adapt: bool,
     rng: Seed,
 ) -> tuple[State, int]:
     budget = goal.max_evaluations or _USUAL_BUDGET
     spends_budget = n is None and not goal.has_tolerance
     usual = goal.usual_replicates
-    if surrogate:
+    if adapt:
+        usual = _COSTLY_REPLICATES
+    elif surrogate:
         usual = replicates_for(budget) if spends_budget else _COSTLY_REPLICATES
     state = starting_state(resume, replicates, usual, rng)
     if surrogate:
         state = replace(state, has_surrogate=True)
     if n is not None:
         return state, integer("n", n)
+    if spends_budget and (adapt or state.is_adapted):
+        return state, max(1, (goal.max_evaluations or _ADAPTING_BUDGET) // state.replicates)
     if not state.has_surrogate:
         return state, goal.usual_size
     if spends_budget:

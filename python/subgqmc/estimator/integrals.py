@@ -27,6 +27,8 @@ def integrate(
     confidence: float = 0.95,
     max_evaluations: int | None = None,
     resume: Estimate | None = None,
+    adapt: bool = False,
+    log: bool = False,
     surrogate: bool = False,
     control: Any = None,
     draws: int | None = None,
@@ -59,7 +61,7 @@ def integrate(
     domain : int, Box, BrownianMotion, distribution or sequence
         d for the unit cube. A distribution is SciPy's, of one variable, or a frozen multivariate
         normal, t or Dirichlet. A sequence sets these and (low, high) pairs side by side; f is then
-        integrated over the bounded axes, and averaged over the rest.
+        integrated over the bounded axes, and averaged over the rest. A bound may be infinite.
     n : int, optional
         The size of a set, 1024 by default. With a tolerance it is the first size, 256 by default.
     replicates : int, optional
@@ -72,7 +74,16 @@ def integrate(
         A cap on all evaluations. With a tolerance the default is 2^24, or 2^20 with a surrogate.
     resume : Estimate, optional
         An earlier result for the same f and domain, to carry on from. It brings its own random
-        stream, `replicates`, pool, options and `surrogate`, and is not changed.
+        stream, `replicates`, pool, options, `adapt` and `surrogate`, and is not changed.
+    adapt : bool
+        For a peak or a rare event: learn where |f| is large, and put the points there. A quarter to
+        a half of the evaluations go to pilots. The estimate comes from fresh points, and has no
+        bias. For an array, it adapts to all the components, each as a share of its own integral.
+        Without n or a tolerance it spends `max_evaluations`, 16,384 by default, on 8 replicates.
+    log : bool
+        f returns logarithms, with -inf for a zero. The value, its interval and its standard error
+        are then logarithms too, as in `scipy.integrate.qmc_quad`. Either tolerance bounds the
+        half-width of the logarithm's interval, which is about the integral's relative error.
     surrogate : bool
         For a costly f: learn it from the other sets' values, and subtract what was learnt as a
         control variate. This adds no bias, and about a second for 1024 evaluations. Without n or a
@@ -132,6 +143,8 @@ def integrate(
         confidence=confidence,
         max_evaluations=max_evaluations,
         resume=resume,
+        adapt=adapt,
+        log=log,
         surrogate=surrogate,
         control=control,
         draws=draws,
@@ -144,5 +157,5 @@ def integrate(
     )
     size = points_in_a_call(batch_size, vectorized, plan.design.batch_size)
     return run_to_end(
-        plan, state, partial(evaluate, f, vectorized=vectorized), size, executor, progress
+        plan, state, partial(evaluate, f, vectorized=vectorized, log=log), size, executor, progress
     )

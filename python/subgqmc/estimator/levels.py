@@ -29,9 +29,11 @@ _FIRST_LEVELS = 4  # of steps, each twice the last
 _MOST_LEVELS = 13
 _MOST_WORK = 2**31  # steps of single particles, where the caller gives no cap
 _SIZE_RATIO, _FIRST_SIZES, _LEAST_SIZE = 4, 3, 64  # of whole populations
-_SIZE_FALL = 0.4  # the levels' sizes are planned to fall as their steps to the power of minus this
+_SIZE_FALL = 0.65  # the levels' sizes are planned to fall as their steps to the power of minus this
 _LOOK_AHEAD = 1.3, 2.5  # the least and the most that the work so far is planned to grow by
 _ERROR_FALL = 0.8  # a level's error falls about as its size to the power of minus this
+_LEAST_CLAIM = 0.7  # of the tolerance: the least half-width, unless that would more than double it
+_USUAL_LEVEL = 0.95
 _SIGNIFICANT = 4  # standard errors
 _SLOWEST_FALL = 0.9  # of one difference of levels to the next
 _GIVEN_UP_AFTER = 8  # levels
@@ -65,9 +67,16 @@ class Levels(Schedule):
             if self.statistic is not None:
                 assert state.memory is not None
                 result = sections(self.statistic, state.memory["particles"][key])
+            elif self.steps is not None:  # its error has the room that a long tail calls for
+                interval = interval_of(tally, _USUAL_LEVEL)
+                width = (interval.below + interval.above) / 2
+                result = (
+                    tally.columns,
+                    interval.samples,
+                    width / student_factor(tally.replicates, _USUAL_LEVEL),
+                )
             else:
-                is_sized = self.steps is None  # then earlier parts had other sizes
-                samples = tally.open.means if is_sized else tally.whole().means
+                samples = tally.open.means  # any earlier parts had other sizes
                 error = np.hypot.reduce(samples - samples.mean(axis=0), initial=0) / np.sqrt(
                     len(samples) * (len(samples) - 1)
                 )
@@ -98,7 +107,17 @@ class Levels(Schedule):
         samples = np.array([x[:, -len(w) :] @ w for x, w in zip(found, weights, strict=True)]).T
         freedom = _freedom(plan)
         ends = np.transpose([fit.interval(plan.goal.confidence, freedom) for fit in fits])
-        errors = np.array([fit.error for fit in fits])
+        centre, errors = samples.mean(axis=0), np.array([fit.error for fit in fits])
+        if plan.goal.has_tolerance:
+            # Orders can settle all at once, and by luck. So it claims little more than was asked.
+            least = np.nan_to_num(
+                _LEAST_CLAIM * columns.per_column(plan.goal.allowed(columns.shaped(centre))),
+                posinf=0,
+            )
+            least = np.minimum(least, np.ptp(ends, axis=0))
+            ends = np.array(
+                [np.minimum(ends[0], centre - least), np.maximum(ends[1], centre + least)]
+            )
         outcome = outcome_within(columns, samples, errors, ends, plan.goal, plan.cap, "run")
         matters = np.isfinite(plan.goal.allowed(outcome.value))
         warning = self._warning(plan, state, levels, fits, matters)
@@ -255,7 +274,7 @@ class Levels(Schedule):
 
 def _freedom(plan: Plan) -> int:
     """Of the limit's error, to which several levels' add."""
-    return 3 * (plan.replicates - 1)
+    return 2 * (plan.replicates - 1)
 
 
 def _column(levels: list[_Level], column: int) -> tuple[Floats, Floats, Floats]:

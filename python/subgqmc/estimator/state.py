@@ -41,6 +41,8 @@ class State:
     held: NDArray[Any] | None = None
     held_points: NDArray[Any] | None = None
     has_surrogate: bool = False
+    is_log: bool = False  # f gives logarithms
+    is_adapted: bool = False
 
     # The last stage, until it is finished.
     is_open: bool = False
@@ -85,7 +87,7 @@ class State:
         stage, tally = self.stage, self.working
         if tally is None:
             before = None if stage.is_exact else self.tally
-            tally = before or Tally.empty(stage.replicates, self.shape or ())
+            tally = before or Tally.empty(stage.replicates, self.shape or (), self.is_log)
             tally = tally.opened(stage.start, stage.size, float(stage.size) ** power)
         return replace(
             self,

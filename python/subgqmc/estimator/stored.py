@@ -17,7 +17,7 @@ VERSION = 2
 
 # The attributes that are stored as they are.
 _STATE = """fingerprint evaluations shape warning memory held held_points has_surrogate
-    is_open counted notes"""
+    is_log is_adapted is_open counted notes"""
 _STAGE = "seed replicates part start size recipe level is_provisional is_exact"
 _COLUMNS = "shape is_complex"
 _SUMMARY = "count extremes centre half_spread"
@@ -36,6 +36,7 @@ def _plain_tally(tally: Tally) -> dict[str, Any]:
         "open": _fields(tally.open, _PART),
         "size": tally.size,
         "spike": tally.spike,
+        "log_unit": tally.log_unit,
     }
 
 
@@ -47,6 +48,7 @@ def _tally(plain: dict[str, Any]) -> Tally:
         *parts,
         plain["size"],
         plain["spike"],
+        plain["log_unit"],
     )
 
 

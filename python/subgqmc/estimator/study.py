@@ -165,7 +165,7 @@ class Study:
                 f"batch {batch.number} must be pending, but it was told already, or was asked for "
                 "after this study was pickled"
             )
-        self._take(own, checked_values(values, own.points, "values"))
+        self._take(own, checked_values(values, own.points, "values", self._state.is_log))
         self._advance()
 
     def _ask(self, size: int, may_join: bool) -> Batch | None:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._arguments import Floats
 from ..._powers import is_power_of_two, power_of_two_at_least
@@ -14,7 +15,7 @@ from ...domains import Domain, Mapping, tent
 from ...sampling.independent import independent_sets
 from ...sampling.pools import SOBOL_AXES, WALK_OPTIONS, automatic
 from ..stages import Piece, PoolWatcher, Stage, Status
-from .design import Design
+from .design import Design, Memory
 from .nudge import EndNudge, Nudge, nudge_error
 from .sequences import OwnSequences, Sequences
 
@@ -58,8 +59,9 @@ class PointSets(Design):
         has_tolerance: bool,
         workers: int,
         draws: int | None = None,
+        is_log: bool = False,
     ) -> None:
-        self.volume = region.volume
+        self.volume, self._is_log = region.volume, is_log
         self.batch_size = min(Design.batch_size, 1 + _BATCH_VALUES // region.d)
         self._region, self._pool, self._fold, self._workers = region, pool, bool(fold), workers
         self._prefers_sequence, self._has_tolerance, self._draws = (
@@ -183,6 +185,22 @@ class PointSets(Design):
                 if move:
                     cube = move(cube, replicate, done[replicate] if in_sequence else None)
                 done[replicate] += len(cube)
-                yield Piece(
-                    replicate, mapping(cube, self._workers), cube=cube, in_sequence=in_sequence
+                points = mapping(cube, self._workers)
+                stretch = (
+                    self._region.log_stretch(cube) if self._region.has_infinite_bounds else None
                 )
+                yield Piece(replicate, points, weights=stretch, cube=cube, in_sequence=in_sequence)
+
+    def terms(self, memory: Memory, values: NDArray[Any], weights: Floats | None) -> NDArray[Any]:
+        """The weights are logarithms."""
+        if weights is None:
+            return values
+        if self._is_log:
+            return (values.T + weights).T
+        with np.errstate(over="ignore", invalid="ignore"):
+            terms = np.where(values == 0, 0, (values.T * np.exp(weights)).T)
+        if not np.isfinite(terms).all():
+            raise ValueError(
+                "f must have an integral over domain that a float can hold; try log=True"
+            )
+        return terms

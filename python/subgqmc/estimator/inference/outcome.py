@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from .tally import Tally
 
 # A component that has not varied may hide a rare event. This many evaluations go to finding one.
 _SEARCH = 2**16
+ADAPTING = ". With integrate, adapt=True puts more points there"
 _SUM_ROUNDING = 64 * np.finfo(float).eps  # of the size of the terms
 
 
@@ -46,15 +47,14 @@ def distrust(tally: Tally, interval: Interval, matters: NDArray[np.bool_], name:
         return (
             f"a few of the {tally.values.count} points carry nearly all the variation of "
             f"{_which(few, name)}, as with a narrow peak, a rare event or a heavy tail, so the "
-            "interval cannot be trusted. Raise n or max_evaluations, or sample that region "
-            "more (importance sampling)"
+            f"interval cannot be trusted. Raise n or max_evaluations{ADAPTING}"
         )
     if heavy.any():
         index = per_component(interval.tail_index, np.maximum)[heavy].flat[0]
         return (
             f"{_which(heavy, name)} has a heavy tail (index {index:.2f}; past 0.5 the variance is "
             "infinite), so the interval cannot be trusted. Remove the singularity by a change of "
-            "variables, or use importance sampling; if it is bounded, raise n or max_evaluations"
+            f"variables, or raise n or max_evaluations if it is bounded{ADAPTING}"
         )
     return None
 
@@ -80,7 +80,7 @@ def _never_varied(tally: Tally, flat: NDArray[np.bool_], name: str) -> str | Non
         )
     warning = (
         f"{_which(flat, name)} took only one value at {count} points. It may be constant or hide a "
-        "rare event, so its interval is unbounded"
+        "rare event, so its interval is unbounded" + ADAPTING
     )
     if flat.ndim > 0:
         warning += ". If it is constant, give it an abs_tol of inf"
@@ -89,6 +89,9 @@ def _never_varied(tally: Tally, flat: NDArray[np.bool_], name: str) -> str | Non
 
 def outcome_of(tally: Tally, goal: Goal, *, volume: float, cap: int, name: str) -> Outcome:
     """`name` is that of the function, for messages."""
+    if tally.log_unit is not None:
+        in_units = replace(tally, log_unit=None)
+        return _logarithm(outcome_of(in_units, goal, volume=1, cap=cap, name=name), tally, volume)
     columns, count = tally.columns, tally.values.count
     interval = interval_of(tally, goal.confidence)
     flat = columns.per_component(interval.is_flat, np.logical_and)
@@ -117,6 +120,17 @@ def outcome_of(tally: Tally, goal: Goal, *, volume: float, cap: int, name: str) 
     warning = warning or _never_varied(tally, flat & matters, name)
     error = columns.per_component(error, np.hypot)
     return Outcome(value, error, low, high, warning, is_settled, samples)
+
+
+def _logarithm(outcome: Outcome, tally: Tally, volume: float) -> Outcome:
+    """From an outcome in the tally's units. The samples are linearised about the value."""
+    assert tally.log_unit is not None
+    unit = tally.columns.shaped(tally.log_unit) + np.log(volume)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        arrays = outcome.value, outcome.error, outcome.low, outcome.high
+        value, error, low, high = (np.log(np.maximum(x, 0)) + unit for x in arrays)
+        samples = None if outcome.samples is None else value + outcome.samples / outcome.value - 1
+    return replace(outcome, value=value, error=error, low=low, high=high, samples=samples)
 
 
 def outcome_within(
@@ -148,7 +162,8 @@ def unfinished_outcome(tally: Tally | None, volume: float) -> Outcome:
     with np.errstate(over="ignore"):
         value = tally.values.centre * volume if tally else np.full(1, np.nan)
     low, high = (columns.shaped(np.full(len(value), end)) for end in (-np.inf, np.inf))
-    return Outcome(columns.shaped(value), np.full(columns.shape, np.inf), low, high, None, False)
+    outcome = Outcome(columns.shaped(value), np.full(columns.shape, np.inf), low, high, None, False)
+    return outcome if tally is None or tally.log_unit is None else _logarithm(outcome, tally, 1)
 
 
 def status_of(tally: Tally, goal: Goal, volume: float, room: int) -> Status:

@@ -34,6 +34,12 @@ class Summary:
         kept = min(max(_EXTREMES_IN_ALL // columns, _LEAST_EXTREMES), _MOST_EXTREMES)
         return cls(0, np.full((2, kept, columns), -np.inf), np.zeros(columns), np.zeros(columns))
 
+    def times(self, factors: Floats) -> Summary:
+        extremes = np.multiply(
+            self.extremes, factors, out=self.extremes.copy(), where=np.isfinite(self.extremes)
+        )
+        return Summary(self.count, extremes, self.centre * factors, self.half_spread * factors)
+
     def as_complex(self) -> Summary:
         return Summary(
             self.count, *map(with_imaginary_parts, (self.extremes, self.centre, self.half_spread))

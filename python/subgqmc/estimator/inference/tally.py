@@ -50,11 +50,13 @@ class Tally:
     open: Part
     size: int  # of each set in the open part
     spike: Floats | float = 0  # of what the controls leave of f there; see `Correction`
+    log_unit: Floats | None = None  # where f gives logarithms: that of the unit of all the above
 
     @classmethod
-    def empty(cls, replicates: int, shape: tuple[int, ...]) -> Tally:
+    def empty(cls, replicates: int, shape: tuple[int, ...], log: bool = False) -> Tally:
         nothing = Part.plain(np.zeros((replicates, count := int(np.prod(shape)))), 0.0)
-        return cls(Columns(shape), Summary.empty(count), nothing, nothing, 0)
+        unit = np.full(count, -1e300) if log else None
+        return cls(Columns(shape), Summary.empty(count), nothing, nothing, 0, log_unit=unit)
 
     @property
     def replicates(self) -> int:
@@ -64,7 +66,9 @@ class Tally:
         """Ready for the rows from `start` to `size` of the open part's sets, or of a new part's."""
         closed = self.whole() if start == 0 and self.size else self.closed
         means = self.open.means * (start / size) if start else np.zeros_like(self.open.means)
-        return Tally(self.columns, self.values, closed, Part.plain(means, weight), size)
+        return Tally(
+            self.columns, self.values, closed, Part.plain(means, weight), size, 0, self.log_unit
+        )
 
     def added(self, pieces: list[tuple[int, NDArray[Any]]]) -> Tally:
         """Each piece is a replicate, and some of its values."""
@@ -72,13 +76,26 @@ class Tally:
             parts = self.values.as_complex(), self.closed.as_complex(), self.open.as_complex()
             return Tally(replace(self.columns, is_complex=True), *parts, self.size).added(pieces)
         x = self.columns.of(np.concatenate([values for _, values in pieces]))
+        if self.log_unit is None:
+            return self._with(pieces, x)
+        unit = np.maximum(self.log_unit, x.max(axis=0))
+        factors = np.exp(self.log_unit - unit)
+        closed, last = (
+            Part.plain(part.means * factors, part.weight) for part in (self.closed, self.open)
+        )
+        rescaled = Tally(self.columns, self.values.times(factors), closed, last, self.size, 0, unit)
+        return rescaled._with(pieces, np.exp(x - unit))
+
+    def _with(self, pieces: list[tuple[int, NDArray[Any]]], x: Floats) -> Tally:
         means, shares, first = self.open.means.copy(), x / self.size, 0
         with np.errstate(over="ignore"):
             for replicate, values in pieces:
                 means[replicate] += shares[first : first + len(values)].sum(axis=0)
                 first += len(values)
         part = Part(means, self.open.weight, self.open.shifts, self.open.shared_error)
-        return Tally(self.columns, self.values.added(x), self.closed, part, self.size)
+        return Tally(
+            self.columns, self.values.added(x), self.closed, part, self.size, 0, self.log_unit
+        )
 
     def corrected(self, correction: Correction | None) -> Tally:
         if correction is None:

@@ -1,0 +1,1 @@
+"""`adapt=True`: importance sampling from a learnt mixture. Only `integral_plan` loads this."""
