@@ -16,7 +16,8 @@ from ..._arguments import Floats
 from .mixture import Mixture, defended, effective_size, fitted, log_ratio, log_sum, prior
 
 ROUNDS, MOST_ROUNDS = 12, 24
-_FLAT_ROUNDS = 3  # that look for a peak on an f that seems to have none
+_FLAT_ROUNDS = 8  # that look for a peak on an f that seems to have none
+_FEW_ROUNDS = 3  # that look for a component that is zero so far, or settle a broad f
 _FLAT_SHARE = 0.35  # the effective share of plain points, above which f seems so
 _RACING_SHARE = 0.05  # above this, plain points may do better than adapted ones
 _FIRST_WIDTH, _WIDEST = 2.5, 4.0  # of the prior, while f is zero nearly everywhere
@@ -83,7 +84,7 @@ def after_pilot(
     # Each component of f counts alike: as a share of its own integral.
     sizes = log_sum((sizes - log_sum(sizes - ratios[:, None]).clip(-1e300)).T)
     logs, rounds = sizes - ratios, len(mixtures)
-    if signals.max() < 2 * d or (signals.min() < 2 * d and rounds <= _FLAT_ROUNDS):
+    if signals.max() < 2 * d or (signals.min() < 2 * d and rounds <= _FEW_ROUNDS):
         if rounds >= MOST_ROUNDS:
             return {"next": "plain", "doubt": "found too few points where f is not zero"}
         width = min(_WIDEST, _FIRST_WIDTH + (rounds - 1) / 2)
@@ -91,13 +92,13 @@ def after_pilot(
 
     # The share of plain points that would count, from the means of |f| and of its square.
     share = np.exp(2 * log_sum(logs) - log_sum(logs + sizes)) / size
-    if share > _FLAT_SHARE and rounds <= _FLAT_ROUNDS + 1:
+    if share > _FLAT_SHARE and rounds <= _FLAT_ROUNDS:
         return {**found, "next": "pilot" if rounds < _FLAT_ROUNDS else "plain", "mixture": prior(d)}
     weights, is_settled = _tempered(logs, max(4 * d, size / 4))
     mixture = fitted(z, weights / weights.sum(), rng)
     settled = memory.get("settled", 0) + 1 if is_settled else 0
     is_enough = settled >= 2 and (
-        rounds >= ROUNDS or (share > _RACING_SHARE and settled > _FLAT_ROUNDS)
+        rounds >= ROUNDS or (share > _RACING_SHARE and settled > _FEW_ROUNDS)
     )
     if not is_enough and rounds < MOST_ROUNDS:
         return {
