@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._arguments import Floats
-from .designs.populations import LARGEST_POPULATION
 from .inference.columns import Columns
 from .inference.extrapolation import Fits, fits_of
 from .inference.interval import interval_of, student_factor
@@ -21,17 +20,12 @@ from .inference.outcome import Outcome, distrust, outcome_within
 from .inference.sections import sections
 from .inference.tally import Tally
 from .plan import Plan
-from .schedule import Schedule, Stop
-from .stages import Stage
+from .schedule import Schedule
 from .state import State
 
-_FIRST_LEVELS = 4  # of steps, each twice the last
-_MOST_LEVELS = 13
-_MOST_WORK = 2**31  # steps of single particles, where the caller gives no cap
-_SIZE_RATIO, _FIRST_SIZES, _LEAST_SIZE = 4, 3, 64  # of whole populations
-_SIZE_FALL = 0.65  # the levels' sizes are planned to fall as their steps to the power of minus this
-_LOOK_AHEAD = 1.3, 2.5  # the least and the most that the work so far is planned to grow by
-_ERROR_FALL = 0.8  # a level's error falls about as its size to the power of minus this
+FIRST_LEVELS = 4  # of steps, each twice the last
+_FIRST_SIZES = 3  # of whole populations
+ERROR_FALL = 0.8  # a level's error falls about as its size to the power of minus this
 _LEAST_CLAIM = 0.7  # of the tolerance: the least half-width, unless that would more than double it
 _USUAL_LEVEL = 0.95
 _SIGNIFICANT = 4  # standard errors
@@ -47,7 +41,9 @@ class _Level(NamedTuple):
     error: Floats
 
 
-class Levels(Schedule):
+class LevelResults(Schedule):
+    """The outcome. `level_schedule.py` adds which stage comes next."""
+
     def __init__(
         self, steps: int | None, order: float | None, statistic: Callable[[Any], Any] | None
     ) -> None:
@@ -98,14 +94,14 @@ class Levels(Schedule):
                 [-1, 1], width + 4 * np.spacing(abs(samples).max(axis=0))
             )
             return outcome_within(columns, samples, error, ends, plan.goal, plan.cap, "statistic")
-        if len(state.tallies) < (_FIRST_LEVELS if self.steps else _FIRST_SIZES):
+        if len(state.tallies) < (FIRST_LEVELS if self.steps else _FIRST_SIZES):
             return None
         levels = self._levels(state)
         columns, found = levels[0].columns, np.array([level.samples for level in levels]).T
-        fits = [fits_of(*_column(levels, column), self.order) for column in range(len(found))]
+        fits = [fits_of(*column_of(levels, column), self.order) for column in range(len(found))]
         weights = [fit.chances @ fit.weights for fit in fits]
         samples = np.array([x[:, -len(w) :] @ w for x, w in zip(found, weights, strict=True)]).T
-        freedom = _freedom(plan)
+        freedom = freedom_of(plan)
         ends = np.transpose([fit.interval(plan.goal.confidence, freedom) for fit in fits])
         centre, errors = samples.mean(axis=0), np.array([fit.error for fit in fits])
         if plan.goal.has_tolerance:
@@ -152,7 +148,7 @@ class Levels(Schedule):
                 "do not show. Return a value for each particle, and give statistic="
             )
         for column in np.flatnonzero(levels[0].columns.per_column(matters)).tolist():
-            if _diverges(*_column(levels, column)[1:]):
+            if diverges(*column_of(levels, column)[1:]):
                 return (
                     f"the results show no convergence as {what} grows to {levels[-1].key}, so the "
                     f"interval cannot be trusted. {more}, since a coarse level may be unstable, "
@@ -177,116 +173,22 @@ class Levels(Schedule):
             return distrust(finest, interval_of(finest, plan.goal.confidence), matters, "run")
         return None
 
-    def next_stage(self, plan: Plan, state: State, outcome: Outcome | None) -> Stage | Stop:
-        if not self._has_levels(state):
-            return super().next_stage(plan, state, outcome)
-        last, tallies = state.stage, state.tallies
-        sizes = {key or tally.size: tally.size for key, tally in tallies.items()}
-        if outcome is None:
-            return self._opening_stage(plan, state, sizes)
-        if plan.goal.has_tolerance:
-            if outcome.is_settled:
-                return Stop.TOLERANCE_MET
-            key, size = self._most_useful(plan, state, outcome, sizes)
-        elif self.steps and min(sizes.values()) < plan.n:
-            key, size = min(key for key in sizes if sizes[key] < plan.n), plan.n
-        elif not self.steps and max(sizes) < plan.n:
-            key = size = _SIZE_RATIO * max(sizes)
-        else:
-            return Stop.SIZE_REACHED
-        work = (
-            sum(key * tally.values.count for key, tally in tallies.items())
-            + key * size * plan.replicates
-        )
-        is_too_long = self.steps and not plan.goal.max_evaluations and work > _MOST_WORK
-        if is_too_long or state.evaluations + size * plan.replicates > plan.cap:
-            return Stop.OUT_OF_EVALUATIONS
-        return last.anew(size, level=key)
 
-    def _opening_stage(self, plan: Plan, state: State, sizes: dict[int, int]) -> Stage | Stop:
-        """Until there are enough levels to extrapolate."""
-        if self.steps:
-            n = (
-                max(1, min(plan.n, plan.cap // (_FIRST_LEVELS * plan.replicates)))
-                if plan.goal.has_tolerance
-                else plan.n
-            )
-            if (least := _FIRST_LEVELS * n * plan.replicates) > plan.cap:
-                raise ValueError(f"max_evaluations must be at least {least}, for the first levels")
-            return state.stage.anew(n, level=self.steps * 2 ** len(sizes))
-        size = min(sizes) // _SIZE_RATIO
-        size = size if size >= _LEAST_SIZE else _SIZE_RATIO * max(sizes)
-        if state.evaluations + size * plan.replicates > plan.cap:
-            raise ValueError(
-                "max_evaluations must leave room for populations of three sizes, since run gives "
-                "one value for its whole population"
-            )
-        return state.stage.anew(size, level=size)
-
-    def _most_useful(
-        self, plan: Plan, state: State, outcome: Outcome, sizes: dict[int, int]
-    ) -> tuple[int, int]:
-        """The level and the size of the stage that comes next.
-
-        A larger budget is shared out in a few ways: over the present levels, or with finer ones.
-        The stage is a step towards the way that promises the narrowest interval.
-        """
-        finest = max(sizes)
-        if self.steps is None:
-            return (size := _SIZE_RATIO * finest), size
-        levels = self._levels(state)
-        columns = levels[0].columns
-        widths = np.ptp(columns.of(np.array([outcome.low, outcome.high])), axis=0)
-        allowed = columns.per_column(plan.goal.allowed(outcome.value))
-        with np.errstate(all="ignore"):
-            excess = np.nan_to_num(widths / 2 / allowed)
-        h, means, errors = _column(levels, int(excess.argmax()))
-        fit, spare = fits_of(h, means, errors, self.order), _MOST_LEVELS - len(levels)
-        if spare and (_diverges(means, errors) or fit.is_poor):
-            return 2 * finest, min(plan.n, sizes[finest])
-        used = fit.weights.shape[1]
-        first, n = sorted(sizes)[-used], np.array([sizes[key] for key in sorted(sizes)[-used:]])
-        unit_error = np.median(errors[-used:] * n**_ERROR_FALL)
-        budget = np.clip(excess.max(), *_LOOK_AHEAD) * (n @ 2.0 ** np.arange(used))
-
-        def planned(more: int) -> tuple[float, int, int]:
-            """The width that it promises, and its first stage."""
-            steps, now = 2.0 ** np.arange(used + more), np.r_[n, np.zeros(more)]
-            wanted = steps**-_SIZE_FALL * budget / (steps ** (1 - _SIZE_FALL)).sum()
-            for _ in range(4):  # what is spent beyond the plan cannot be had back
-                wanted *= budget / (np.maximum(wanted, now) @ steps)
-            h = 1 / (first * steps)
-            promised = fits_of(
-                h, fit.curve(h), unit_error / np.maximum(wanted, now) ** _ERROR_FALL, self.order
-            )
-            least = min(plan.n, *sizes.values())
-            level = used if more and wanted[used] >= least else int(np.argmax(wanted[:used] / n))
-            size = least * 2 ** max(0, round(np.log2(wanted[level] / least)))
-            size = min(max(size, 2 * int(now[level])), max(LARGEST_POPULATION, least))
-            return (
-                np.ptp(promised.interval(plan.goal.confidence, _freedom(plan))),
-                first << level,
-                size,
-            )
-
-        return min(map(planned, range(1 + min(2, spare))))[1:]
-
-
-def _freedom(plan: Plan) -> int:
+def freedom_of(plan: Plan) -> int:
     """Of the limit's error, to which several levels' add."""
     return 2 * (plan.replicates - 1)
 
 
-def _column(levels: list[_Level], column: int) -> tuple[Floats, Floats, Floats]:
+def column_of(levels: list[_Level], column: int) -> tuple[Floats, Floats, Floats]:
     """Each level's h, mean and error. A few replicates may agree by luck, so an error that is
     below what the other levels suggest is raised towards that."""
     rows = [(1 / x.key, x.samples[:, column].mean(), x.error[column], x.tally.size) for x in levels]
     h, means, errors, sizes = np.transpose(rows)
-    usual = np.median(errors * sizes**_ERROR_FALL) / sizes**_ERROR_FALL
+    usual = np.median(errors * sizes**ERROR_FALL) / sizes**ERROR_FALL
     return h, means, np.maximum(errors, np.hypot(errors, usual) / 2**0.5)
 
 
-def _diverges(means: Floats, errors: Floats) -> bool:
+def diverges(means: Floats, errors: Floats) -> bool:
     """Whether the last change is real, and hardly smaller than the one before."""
     before, last = abs(np.diff(means[-3:]))
     noise = _SIGNIFICANT * np.hypot.reduce(errors[-3:])

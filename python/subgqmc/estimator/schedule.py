@@ -23,7 +23,7 @@ class Stop(enum.Enum):
 
 
 class Schedule:
-    """That of a plain mean. `levels.py` and `adaptation.py` build on it."""
+    """That of a plain mean. `levels.py` and `adaptive` build on it."""
 
     is_mean = True  # so that the result has the shape of f's values
 

@@ -19,7 +19,7 @@ from .designs.populations import Populations, Simulation, values_of
 from .driver import run_to_end
 from .estimate import Estimate
 from .goal import Goal
-from .levels import Levels
+from .level_schedule import Levels
 from .plan import Plan, starting_state
 
 _FINGERPRINT = "simulate"
