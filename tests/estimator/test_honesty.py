@@ -180,3 +180,9 @@ def test_levels_survive_a_failure(options):
         sq.simulate(run, rng=0, executor=executor, **options)
     resumed = sq.simulate(run, resume=pickle.loads(pickle.dumps(caught.value.partial)), **options)
     assert resumed.interval == pytest.approx(sq.simulate(run, rng=0, **options).interval)
+
+
+def test_a_cap_with_no_room_for_three_sizes_is_reported():
+    with pytest.warns(sq.AccuracyWarning, match="no room for the three sizes"):
+        found = sq.simulate(lambda n, rng: rng.random(), n=64, max_evaluations=1024, rng=0)
+    assert (found.evaluations, found.converged) == (1024, False)

@@ -26,7 +26,7 @@ class Levels(LevelResults):
             return super().next_stage(plan, state, outcome)
         last, tallies = state.stage, state.tallies
         sizes = {key or tally.size: tally.size for key, tally in tallies.items()}
-        if outcome is None:
+        if outcome is None or self._has_too_few(state):
             return self._opening_stage(plan, state, sizes)
         if plan.goal.has_tolerance:
             if outcome.is_settled:
@@ -61,10 +61,7 @@ class Levels(LevelResults):
         size = min(sizes) // _SIZE_RATIO
         size = size if size >= _LEAST_SIZE else _SIZE_RATIO * max(sizes)
         if state.evaluations + size * plan.replicates > plan.cap:
-            raise ValueError(
-                "max_evaluations must leave room for populations of three sizes, since run gives "
-                "one value for its whole population"
-            )
+            return Stop.OUT_OF_EVALUATIONS
         return state.stage.anew(size, level=size)
 
     def _most_useful(

@@ -31,6 +31,10 @@ _USUAL_LEVEL = 0.95
 _SIGNIFICANT = 4  # standard errors
 _SLOWEST_FALL = 0.9  # of one difference of levels to the next
 _GIVEN_UP_AFTER = 8  # levels
+_NO_ROOM = (
+    "run gave one value for its whole population, and max_evaluations leaves no room for the three "
+    "sizes that would show its bias in n. Go on with resume= and a larger cap"
+)
 
 
 class _Level(NamedTuple):
@@ -48,13 +52,16 @@ class LevelResults(Schedule):
         self, steps: int | None, order: float | None, statistic: Callable[[Any], Any] | None
     ) -> None:
         self.steps, self.order, self.statistic = steps, order, statistic
-        self.is_mean = statistic is None
+        self.is_mean, self.first_levels = statistic is None, FIRST_LEVELS if steps else 1
 
     def _is_whole(self, state: State) -> bool:
         return bool(state.memory and state.memory.get("is_whole"))
 
     def _has_levels(self, state: State) -> bool:
         return self.steps is not None or self._is_whole(state)
+
+    def _has_too_few(self, state: State) -> bool:
+        return len(state.tallies) < (FIRST_LEVELS if self.steps else _FIRST_SIZES)
 
     def _levels(self, state: State) -> list[_Level]:
         """From the coarsest to the finest."""
@@ -94,8 +101,9 @@ class LevelResults(Schedule):
                 [-1, 1], width + 4 * np.spacing(abs(samples).max(axis=0))
             )
             return outcome_within(columns, samples, error, ends, plan.goal, plan.cap, "statistic")
-        if len(state.tallies) < (FIRST_LEVELS if self.steps else _FIRST_SIZES):
-            return None
+        if self._has_too_few(state):
+            plain = None if self.steps else super().outcome(plan, state)
+            return plain and replace(plain, warning=_NO_ROOM, is_settled=False)
         levels = self._levels(state)
         columns, found = levels[0].columns, np.array([level.samples for level in levels]).T
         fits = [fits_of(*column_of(levels, column), self.order) for column in range(len(found))]

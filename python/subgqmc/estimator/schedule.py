@@ -26,6 +26,7 @@ class Schedule:
     """That of a plain mean. `levels.py` and `adaptive` build on it."""
 
     is_mean = True  # so that the result has the shape of f's values
+    first_levels = 1  # that each get sets of n points
 
     def outcome(self, plan: Plan, state: State) -> Outcome | None:
         """The mean over the finished stages, judged against the goal."""

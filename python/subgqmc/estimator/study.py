@@ -278,10 +278,10 @@ class Study:
         """`fitted` is the share of the stage's fit that is done."""
         state, fitting = self._state, _FITTING_SHARE if self._plan.control else 0
         told = state.stage.evaluations - self._untold
+        expected = self._plan.expected_evaluations * self._plan.schedule.first_levels
+        expected = min(expected, self._plan.cap, 2 * self._plan.design.all_rows)
         done = state.evaluations - fitting * told * (1 - fitted)
-        self._report(
-            min(1.0, done / min(self._plan.expected_evaluations, 2 * self._plan.design.all_rows))
-        )
+        self._report(min(1.0, done / expected))
 
     def _snapshot(self) -> Estimate:
         """An estimate from which a resumed run goes on just as this one would."""
