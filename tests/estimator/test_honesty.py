@@ -186,3 +186,21 @@ def test_a_cap_with_no_room_for_three_sizes_is_reported():
     with pytest.warns(sq.AccuracyWarning, match="no room for the three sizes"):
         found = sq.simulate(lambda n, rng: rng.random(), n=64, max_evaluations=1024, rng=0)
     assert (found.evaluations, found.converged) == (1024, False)
+
+
+@pytest.mark.parametrize("order", [None, 1])
+@pytest.mark.parametrize(("rate", "steps"), [(-3, 2), (2, 1), (3, 2), (5, 4)])
+def test_a_first_level_that_is_far_too_coarse_does_not_mislead(rate, steps, order):
+    def run(n, rng, steps):
+        return (1 + rate / steps) ** steps * (1 + rng.normal(0, 0.01, n))
+
+    found = sq.simulate(run, steps=steps, order=order, rel_tol=0.01, rng=0)
+    assert found.interval[0] < np.exp(rate) < found.interval[1]
+
+
+def test_a_far_quantile_is_covered():
+    options = {"statistic": lambda x: np.quantile(x, 0.9999), "rel_tol": 0.05}
+    assert (
+        misses(lambda seed: sq.simulate(normals, rng=seed, **options), stats.norm.isf(1e-4), 40)
+        <= 0.13
+    )

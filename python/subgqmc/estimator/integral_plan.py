@@ -77,8 +77,10 @@ def integral_plan(
 
     spends_budget = n is None and not goal.has_tolerance
     state, n = _state_and_size(goal, resume, replicates, n, bool(surrogate), bool(adapt), rng)
-    if resume is not None and (state.is_log != log or adapt > state.is_adapted):
-        raise ValueError("log must be that of resume, and adapt cannot be added to a resumed run")
+    if resume is not None and state.is_log != log:
+        raise ValueError(f"log must be that of resume, {state.is_log}")
+    if resume is not None and adapt and not state.is_adapted:
+        raise ValueError("adapt must be left out, since resume is an estimate without it")
     state = replace(state, is_log=bool(log), is_adapted=bool(adapt) or state.is_adapted)
     weighs = {
         "adapt=True": state.is_adapted,

@@ -74,7 +74,8 @@ def integrate(
         A cap on all evaluations. With a tolerance the default is 2^24, or 2^20 with a surrogate.
     resume : Estimate, optional
         An earlier result for the same f and domain, to carry on from. It brings its own random
-        stream, `replicates`, pool, options, `adapt` and `surrogate`, and is not changed.
+        stream, `replicates`, pool with its options, `adapt` and `surrogate`, and is not changed.
+        Give the tolerances and any `control` again.
     adapt : bool
         For a peak or a rare event: learn where |f| is large, and put the points there. A quarter to
         a half of the evaluations go to pilots. The estimate comes from fresh points, and has no

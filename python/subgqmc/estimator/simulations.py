@@ -141,10 +141,14 @@ def simulate(
     state = starting_state(resume, replicates, usual, rng)
     fingerprint = _FINGERPRINT if steps is None else f"{_FINGERPRINT}, steps={steps}"
     if state.fingerprint not in (None, fingerprint):
-        raise ValueError("resume must be an estimate of simulate, with the same steps")
+        is_ours = str(state.fingerprint).startswith(_FINGERPRINT)
+        was = f"; it is one of {state.fingerprint}" if is_ours else ""
+        raise ValueError(f"resume must be an estimate of simulate, with the same steps{was}")
     has_values = state.held is not None or "particles" in (state.memory or {})
     if statistic is not None and state.evaluations and not has_values:
         raise ValueError("resume must be an estimate with a statistic, which keeps the particles")
+    if statistic is None and has_values:
+        raise ValueError("statistic must be given again, since resume is an estimate of one")
     state = replace(state, fingerprint=fingerprint)
     design = Populations(has_steps=steps is not None, keeps_particles=statistic is not None)
     plan = Plan("simulate", design, goal, n, state.replicates, function="run", schedule=levels)

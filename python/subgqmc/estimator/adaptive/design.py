@@ -27,10 +27,9 @@ from ..state import State
 from .mixture import Mixture, log_ratio, log_sum, points_of, prior
 from .pilots import MOST_ROUNDS, after_pilot, trend_at
 
-USUAL_BUDGET = 2**14
 _PILOT = -1  # the level of a pilot, whose values are thus kept out of the estimate
 _PILOTS_IN_A_BUDGET = 2 * MOST_ROUNDS
-_LARGEST_PILOT, _POINTS_AN_AXIS = 1024, 64  # or more, for many axes
+_LARGEST_PILOT, _POINTS_AN_AXIS = 1024, 96  # or more, for many axes
 _LEAST_BUDGET = 1024
 _CLEAR_WIN = 4.0  # of variances. Plain sets gain more from their size, so they get any close race
 _LARGEST_SET = 2**22  # values
@@ -38,6 +37,11 @@ _LARGEST_SET = 2**22  # values
 
 class Adapted(PointSets):
     """A recipe with a `mixture` draws from that. Any other is that of plain point sets."""
+
+    @property
+    def usual_budget(self) -> int:
+        """That the pilots are sized by, on the way to a tolerance."""
+        return max(2**14, _PILOTS_IN_A_BUDGET * _POINTS_AN_AXIS * self._region.d)
 
     def _scores(self, stage: Stage) -> tuple[Floats, Mixture]:
         """Of shape (replicates, size, d): a balanced set for each component. Also their mixture."""
@@ -186,7 +190,7 @@ class Adaptation(Schedule):
             return Stop.SIZE_REACHED if is_done else design.estimating(last, state.memory or {}, n)
         budget = plan.n * plan.replicates
         if goal.has_tolerance:
-            budget = max(budget, USUAL_BUDGET, (goal.max_evaluations or 0) // 16)
+            budget = max(budget, design.usual_budget, (goal.max_evaluations or 0) // 16)
         budget = min(plan.cap, max(budget, _LEAST_BUDGET))
         if budget < max(_LEAST_BUDGET, _PILOTS_IN_A_BUDGET * plan.replicates):
             least = max(_LEAST_BUDGET, _PILOTS_IN_A_BUDGET * plan.replicates)

@@ -16,7 +16,7 @@ Component: TypeAlias = dict[str, Any]
 Mixture: TypeAlias = list[Component]
 
 _BEND = 0.3
-_MOST_COMPONENTS = 8
+_MOST_COMPONENTS = 16
 _ROUNDS = 12  # of expectation and maximisation
 _MOST_FITTED = 768  # points
 _PENALTY = 1.0  # times that of BIC

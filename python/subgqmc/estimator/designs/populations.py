@@ -98,6 +98,5 @@ class Populations(Design):
             kept = memory.get("particles", {})
             memory["particles"] = {**kept, stage.level: [*kept.get(stage.level, []), values]}
             return memory
-        memory.pop("particles", None)
         is_whole = (~differ.any(axis=0) & (firsts != firsts[0]).any(axis=0)).any()
         return {"is_whole": True} if is_whole and stage.size >= _LEAST_ALIKE else memory

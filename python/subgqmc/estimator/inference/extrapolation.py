@@ -9,6 +9,7 @@ wide while the order is in doubt, and narrows as the levels settle it.
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -19,11 +20,21 @@ from ..._arguments import Floats
 
 _LEAST_LEVELS = 3
 _MOST_MISFIT = 25  # a sum of squared residuals, in standard errors
+_CLEAR = 5  # standard errors, of a change whose sign is sure
 _OUTSIZED = 20  # times the next change: a level that has blown up
 
 _USUAL_ORDERS = {0.5: 0.25, 1.0: 0.45, 2.0: 0.2}  # with the chance of each
 _OTHER_ORDERS = np.geomspace(0.2, 4, 61)  # which share the rest
-_FURTHER_SIZES = (0.15, 0.6, 2.5)  # of the further powers at the coarsest level, beside the first
+# The size of the further powers at the coarsest level, beside the first; and a bend c, by which the
+# powers are of h / (1 + c h), since a coarse level's bias levels off. Each pair has a chance.
+_SHAPES = {
+    (0.15, 0): 0.25,
+    (0.6, 0): 0.25,
+    (2.5, 0): 0.25,
+    (0.3, 1): 0.1,
+    (0.3, 3): 0.1,
+    (0.3, 9): 0.05,
+}
 _FURTHER_POWERS = np.arange(1, 4)
 _FADING = 0.35  # of each further power's likely size to the one before
 _LEAST_ERROR = 1e-6  # of the levels' range, so that a run with no noise can be fitted
@@ -67,21 +78,29 @@ class Fits:
         return np.array([low[0], high[1]])
 
 
-def _hypotheses(order: float | None) -> tuple[Floats, Floats, Floats]:
-    """Orders, sizes of the further powers, and chances."""
-    orders, chances = np.array([order]), np.ones(1)
-    if order is None:
-        orders, usual = np.r_[list(_USUAL_ORDERS), _OTHER_ORDERS], list(_USUAL_ORDERS.values())
-        chances = np.r_[usual, np.full(len(_OTHER_ORDERS), (1 - sum(usual)) / len(_OTHER_ORDERS))]
-    count = len(_FURTHER_SIZES)
-    return orders.repeat(count), np.tile(_FURTHER_SIZES, len(orders)), chances.repeat(count)
+@functools.lru_cache(8)
+def _hypotheses(order: float | None) -> Floats:
+    """Rows of orders, sizes of the further powers, bends and chances."""
+    rest = (1 - sum(_USUAL_ORDERS.values())) / len(_OTHER_ORDERS)
+    orders = [*_USUAL_ORDERS.items(), *((other, rest) for other in _OTHER_ORDERS)]
+    return np.transpose(
+        [
+            (p, size, bend, chance * share)
+            for p, chance in (orders if order is None else [(order, 1)])
+            for (size, bend), share in _SHAPES.items()
+        ]
+    )
 
 
 def fits_of(h: Floats, means: Floats, errors: Floats, order: float | None) -> Fits:
     """The levels go from the coarsest on. Those too coarse to follow the powers are left out."""
     for first in range(len(h) - _LEAST_LEVELS):
         later = np.ptp(means[first + 1 :]) + errors[first + 1 :].max()
-        if abs(means[first] - means[first + 1]) + errors[first] <= _OUTSIZED * later:
+        changes = np.diff(means[first : first + 3])
+        turns = (abs(changes) > _CLEAR * errors[first : first + 3].max()).all() and np.sign(
+            changes
+        ).sum() == 0
+        if not turns and abs(changes[0]) + errors[first] <= _OUTSIZED * later:
             fits = _fitted(h[first:], means[first:], errors[first:], order)
             if not fits.is_poor or len(h) - first == _LEAST_LEVELS + 1:
                 return fits
@@ -89,17 +108,22 @@ def fits_of(h: Floats, means: Floats, errors: Floats, order: float | None) -> Fi
 
 
 def _fitted(h: Floats, means: Floats, errors: Floats, order: float | None) -> Fits:
-    orders, sizes, chances = _hypotheses(order)
+    orders, sizes, bends, chances = _hypotheses(order)
     unit = max(np.ptp(means), errors.max(), 4 * np.spacing(abs(means).max()), 1e-300)
     y = (means - means[-1]) / unit
     exponents = orders[:, None] + np.minimum(orders, 1)[:, None] * np.r_[0, _FURTHER_POWERS]
     # The likely size of each power's coefficient, in units of the range.
     scales = np.c_[np.full(len(sizes), 2), np.outer(sizes, _FADING ** (_FURTHER_POWERS - 1))]
-    scales /= 1 - (h[-1] / h[0]) ** orders[:, None]
+
+    def bent(at: Floats) -> Floats:
+        """Of shape (hypotheses, levels), and 1 at the coarsest level."""
+        return np.outer(1 + bends, at) / (h[0] + np.outer(bends, at))
+
+    scales /= 1 - bent(h[-1:]) ** orders[:, None]
 
     def terms(at: Floats) -> Floats:
         """Of shape (hypotheses, levels, powers)."""
-        return scales[:, None] * (at / h[0])[:, None] ** exponents[:, None]
+        return scales[:, None] * bent(at)[..., None] ** exponents[:, None]
 
     own = terms(h)
     covariance = own @ own.swapaxes(1, 2) + np.diag(np.maximum(errors / unit, _LEAST_ERROR) ** 2)

@@ -16,6 +16,8 @@ from ..._arguments import Floats
 from .columns import Columns
 from .propagation import checked
 
+_KEPT_BIAS = 0.6
+
 
 def sections(
     statistic: Callable[[Any], Any], parts: list[NDArray[Any]]
@@ -34,4 +36,7 @@ def sections(
     columns = Columns(found[0].shape, np.iscomplexobj(values))
     pooled, own = np.split(columns.of(values), [1])
     error = np.hypot.reduce(own - pooled, axis=0, initial=0) / np.sqrt(len(own) * (len(own) - 1))
-    return columns, pooled + (own - own.mean(axis=0)), error
+    noise = np.hypot.reduce(own - own.mean(axis=0), axis=0, initial=0) / len(own)
+    # In a far tail even the pooled particles are few, and keep much of a replicate's bias.
+    bias = abs(own.mean(axis=0) - pooled[0]) - 2 * noise
+    return columns, pooled + (own - own.mean(axis=0)), error + _KEPT_BIAS * bias.clip(0)
