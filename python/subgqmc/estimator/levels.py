@@ -17,7 +17,7 @@ from .inference.columns import Columns
 from .inference.extrapolation import Fits, fits_of
 from .inference.interval import interval_of, student_factor
 from .inference.outcome import Outcome, distrust, outcome_within
-from .inference.sections import sections
+from .inference.sections import sections, without_extremes
 from .inference.tally import Tally
 from .plan import Plan
 from .schedule import Schedule
@@ -31,6 +31,11 @@ _USUAL_LEVEL = 0.95
 _SIGNIFICANT = 4  # standard errors
 _SLOWEST_FALL = 0.9  # of one difference of levels to the next
 _GIVEN_UP_AFTER = 8  # levels
+_MOST_FROM_A_FEW = 0.4  # of a statistic's half-width
+_RESTS_ON_FEW = (
+    "statistic rests on the few most extreme particles, as a quantile far in a tail does, so the "
+    "interval cannot be trusted. Raise n or max_evaluations"
+)
 _NO_ROOM = (
     "run gave one value for its whole population, and max_evaluations leaves no room for the three "
     "sizes that would show its bias in n. Go on with resume= and a larger cap"
@@ -95,12 +100,7 @@ class LevelResults(Schedule):
         if not self._has_levels(state):
             if self.statistic is None or state.tally is None:
                 return super().outcome(plan, state)
-            ((_, _, columns, samples, error),) = self._levels(state)
-            width = student_factor(len(samples), plan.goal.confidence) * error
-            ends = samples.mean(axis=0) + np.outer(
-                [-1, 1], width + 4 * np.spacing(abs(samples).max(axis=0))
-            )
-            return outcome_within(columns, samples, error, ends, plan.goal, plan.cap, "statistic")
+            return self._of_statistic(plan, state, self.statistic)
         if self._has_too_few(state):
             plain = None if self.steps else super().outcome(plan, state)
             return plain and replace(plain, warning=_NO_ROOM, is_settled=False)
@@ -134,6 +134,21 @@ class LevelResults(Schedule):
             is_settled=is_hopeless or (outcome.is_settled and warning is None),
             levels=tuple(map(self._described, levels)),
         )
+
+    def _of_statistic(self, plan: Plan, state: State, statistic: Callable[[Any], Any]) -> Outcome:
+        ((_, _, columns, samples, error),) = self._levels(state)
+        width = student_factor(len(samples), plan.goal.confidence) * error
+        width += 4 * np.spacing(abs(samples).max(axis=0))
+        ends = samples.mean(axis=0) + np.outer([-1, 1], width)
+        outcome = outcome_within(columns, samples, error, ends, plan.goal, plan.cap, "statistic")
+        assert state.memory is not None
+        change = abs(without_extremes(statistic, state.memory["particles"][0]) - outcome.value)
+        is_few = change > _MOST_FROM_A_FEW * columns.per_component(width, np.hypot) + 1e-12 * abs(
+            outcome.value
+        )
+        if (is_few & np.isfinite(plan.goal.allowed(outcome.value))).any():
+            return replace(outcome, warning=_RESTS_ON_FEW, is_settled=False)
+        return outcome
 
     def _is_stuck(self, state: State) -> bool:
         return self.steps is not None and self._is_whole(state)

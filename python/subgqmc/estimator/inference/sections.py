@@ -16,7 +16,7 @@ from ..._arguments import Floats
 from .columns import Columns
 from .propagation import checked
 
-_KEPT_BIAS = 0.6
+_FEW = 5
 
 
 def sections(
@@ -36,7 +36,12 @@ def sections(
     columns = Columns(found[0].shape, np.iscomplexobj(values))
     pooled, own = np.split(columns.of(values), [1])
     error = np.hypot.reduce(own - pooled, axis=0, initial=0) / np.sqrt(len(own) * (len(own) - 1))
-    noise = np.hypot.reduce(own - own.mean(axis=0), axis=0, initial=0) / len(own)
-    # In a far tail even the pooled particles are few, and keep much of a replicate's bias.
-    bias = abs(own.mean(axis=0) - pooled[0]) - 2 * noise
-    return columns, pooled + (own - own.mean(axis=0)), error + _KEPT_BIAS * bias.clip(0)
+    return columns, pooled + (own - own.mean(axis=0)), error
+
+
+def without_extremes(statistic: Callable[[Any], Any], parts: list[NDArray[Any]]) -> NDArray[Any]:
+    """The pooled statistic, with each component's few most extreme values pulled in to the next."""
+    values = np.concatenate([part.reshape(-1, *part.shape[2:]) for part in parts])
+    if values.dtype.kind != "c" and len(values) > 8 * _FEW:
+        values = values.clip(*np.partition(values, [_FEW, -1 - _FEW], axis=0)[[_FEW, -1 - _FEW]])
+    return checked(statistic, "statistic", values)
