@@ -204,3 +204,10 @@ def test_a_far_quantile_is_covered():
         misses(lambda seed: sq.simulate(normals, rng=seed, **options), stats.norm.isf(1e-4), 40)
         <= 0.13
     )
+
+
+@pytest.mark.parametrize(
+    "statistic", [stats.skew, np.var, np.median, lambda x: x[x > np.quantile(x, 0.975)].mean()]
+)
+def test_a_statistic_of_many_particles_is_trusted(statistic):
+    assert all(sq.simulate(normals, statistic=statistic, rng=seed).converged for seed in range(10))

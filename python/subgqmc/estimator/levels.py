@@ -17,7 +17,7 @@ from .inference.columns import Columns
 from .inference.extrapolation import Fits, fits_of
 from .inference.interval import interval_of, student_factor
 from .inference.outcome import Outcome, distrust, outcome_within
-from .inference.sections import sections, without_extremes
+from .inference.sections import rests_on_few, sections
 from .inference.tally import Tally
 from .plan import Plan
 from .schedule import Schedule
@@ -31,7 +31,6 @@ _USUAL_LEVEL = 0.95
 _SIGNIFICANT = 4  # standard errors
 _SLOWEST_FALL = 0.9  # of one difference of levels to the next
 _GIVEN_UP_AFTER = 8  # levels
-_MOST_FROM_A_FEW = 0.4  # of a statistic's half-width
 _RESTS_ON_FEW = (
     "statistic rests on the few most extreme particles, as a quantile far in a tail does, so the "
     "interval cannot be trusted. Raise n or max_evaluations"
@@ -142,10 +141,7 @@ class LevelResults(Schedule):
         ends = samples.mean(axis=0) + np.outer([-1, 1], width)
         outcome = outcome_within(columns, samples, error, ends, plan.goal, plan.cap, "statistic")
         assert state.memory is not None
-        change = abs(without_extremes(statistic, state.memory["particles"][0]) - outcome.value)
-        is_few = change > _MOST_FROM_A_FEW * columns.per_component(width, np.hypot) + 1e-12 * abs(
-            outcome.value
-        )
+        is_few = rests_on_few(statistic, state.memory["particles"][0])
         if (is_few & np.isfinite(plan.goal.allowed(outcome.value))).any():
             return replace(outcome, warning=_RESTS_ON_FEW, is_settled=False)
         return outcome

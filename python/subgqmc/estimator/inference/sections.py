@@ -16,7 +16,9 @@ from ..._arguments import Floats
 from .columns import Columns
 from .propagation import checked
 
-_FEW = 5
+_FEW = 2  # particles of each replicate, in each tail
+_SLIGHTLY = 1e-3
+_OUTWEIGHS = 4
 
 
 def sections(
@@ -39,9 +41,18 @@ def sections(
     return columns, pooled + (own - own.mean(axis=0)), error
 
 
-def without_extremes(statistic: Callable[[Any], Any], parts: list[NDArray[Any]]) -> NDArray[Any]:
-    """The pooled statistic, with each component's few most extreme values pulled in to the next."""
+def rests_on_few(statistic: Callable[[Any], Any], parts: list[NDArray[Any]]) -> NDArray[np.bool_]:
+    """Where a slight move of the few most extreme particles counts for far more than one of all the
+    others. Then a replicate has too few such particles for its value to vary as the pooled does."""
     values = np.concatenate([part.reshape(-1, *part.shape[2:]) for part in parts])
-    if values.dtype.kind != "c" and len(values) > 8 * _FEW:
-        values = values.clip(*np.partition(values, [_FEW, -1 - _FEW], axis=0)[[_FEW, -1 - _FEW]])
-    return checked(statistic, "statistic", values)
+    value, few = checked(statistic, "statistic", values), _FEW * len(parts[0])
+    if values.dtype.kind != "f" or len(values) <= 4 * few:
+        return np.zeros(value.shape, bool)
+    places = [few, len(values) // 2, -1 - few]
+    low, middle, high = np.partition(values, places, axis=0)[places]
+    is_extreme, moved = (values < low) | (values > high), values + _SLIGHTLY * (middle - values)
+    by_few, by_others = (
+        abs(checked(statistic, "statistic", np.where(chosen, moved, values)) - value)
+        for chosen in (is_extreme, ~is_extreme)
+    )
+    return np.asarray(by_few > _OUTWEIGHS * by_others + 1e-12 * abs(value))
