@@ -54,9 +54,10 @@ Words lane_numbers() {
 // A comparison of Doubles: every bit set where it holds.
 using Flags = decltype(Doubles{} < Doubles{});
 
+// It also takes a comparison of Floats, by a cast.
 bool any(Flags flags) {
 #if SUBGQMC_VECTOR_BYTES == 32 && defined(__AVX__)
-  return __builtin_ia32_movmskpd256((Doubles)flags) != 0;
+  return __builtin_ia32_movmskps256((Floats)flags) != 0;
 #else
   std::int64_t joined = 0;
   for (std::size_t lane = 0; lane < kDoubles; ++lane) joined |= flags[lane];
