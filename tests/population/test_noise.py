@@ -27,12 +27,12 @@ def test_each_row_has_the_domains_law(n, weighted, rng):
 
 
 def test_the_outermost_cells_are_uniform_too():
-    """There the net's points are moved within their cells."""
+    """There the net's points are moved within their cells, and reflected."""
     u = draws(2, np.arange(256.0), 4000).reshape(-1, 2)
     for tail in (u[:, 0], 1 - u[:, 1]):
-        places = (tail[tail < 8 / 256] * 256).reshape(4000, 8)
-        assert (np.sort(places.astype(int)) == np.arange(8)).all()
-        assert stats.kstest(np.sort(places) % 1, "uniform").pvalue.min() > 1e-3
+        counts = np.histogram(tail, 64, (0, 8 / 256))[0]
+        assert stats.chisquare(counts).pvalue > 1e-3
+        assert counts.sum() / 4000 == pytest.approx(8, abs=0.06)
 
 
 def test_a_path_has_its_exact_law_when_the_states_follow_the_noise():
@@ -86,8 +86,15 @@ def test_units_outliers_and_layout_hardly_matter(disguise, rng):
 
 
 @pytest.mark.parametrize("states", [np.zeros(64), np.full((64, 2), np.nan), np.empty((64, 0))])
-def test_states_that_say_nothing_still_get_a_stratified_set(states):
-    assert sorted((64 * sq.Noise(1, rng=0).draw(states)[:, 0]).astype(int)) == list(range(64))
+def test_states_that_say_nothing_still_get_an_even_set(states):
+    places = np.sort(64 * sq.Noise(1, rng=0).draw(states)[:, 0])
+    assert abs(places - np.arange(0.5, 64)).max() < 2.5
+
+
+def test_no_wave_resonates_with_the_moves():
+    u = draws(1, np.arange(1024.0), 300)[..., 0]
+    for k in (128, 256, 512, 1024, 2048):
+        assert (2**0.5 * np.cos(np.pi * k * u)).mean(axis=1).std() < 2.5 / 1024**0.5
 
 
 def test_weights_are_balanced_too(rng):

@@ -13,7 +13,8 @@
 // With one point in each cell, nearly every population would have the same count below a threshold,
 // and their spread would hide that count's error. So the cells take turns among four random moves
 // of a cell or two, reflected near the faces. A move is symmetric, so each point stays uniform.
-// The moves are mirror images too, and they cancel, so a smooth function hardly notices.
+// The moves are mirror images too, and they cancel, so a smooth function hardly notices. Each four
+// cells take them in an order of their own, or else a wave four cells long would resonate.
 #pragma once
 
 #include <algorithm>
@@ -73,7 +74,7 @@ class MirroredNet {
     const std::uint64_t band = std::max<std::uint64_t>(static_cast<std::uint64_t>(tail_cells_), 4)
                                << (cell_digits + 1);
     points_.write(positions, rows, [&](std::uint64_t digits, std::size_t axis) {
-      const std::int64_t move = moves[axis][turn_of(digits, cell_digits)];
+      const std::int64_t move = moves[axis].at(digits, cell_digits);
       // Twice the digits wrap round to about 0 near a face, and near the centre.
       if (2 * digits + band < 2 * band) [[unlikely]]
         return moved_with_care(digits, axis);
@@ -115,26 +116,35 @@ class MirroredNet {
   // law's error, and is left alone. Its count varies as it is.
   static constexpr double kWall = 0.625;
 
-  // In fractions of 2^64: for the cells' four turns below the centre, and then above it.
-  using Moves = std::array<std::int64_t, 8>;
+  struct Moves {
+    // For the point with these digits.
+    std::int64_t at(std::uint64_t digits, std::size_t cell_digits) const {
+      const std::uint64_t is_above = digits >> 63;
+      const std::uint64_t cell = (digits ^ (0 - is_above)) >> cell_digits;  // from the nearer face
+      const std::uint64_t order = (cell | 3) * key >> 62;
+      return lengths[((cell & 3) ^ order) + 4 * is_above];
+    }
 
-  static std::size_t turn_of(std::uint64_t digits, std::size_t cell_digits) {
-    return (digits >> cell_digits & 3) + 4 * (digits >> 63);
-  }
+    std::array<std::int64_t, 8> lengths;  // in fractions of 2^64: below the centre, then above it
+    std::uint64_t key;
+  };
 
   Moves drawn_moves(Stream& rng) const {
-    Moves moves{};
+    Moves moves{{}, rng.bits()};
     std::int64_t sum = 0;
     for (std::size_t k = 0; k < 4; ++k)
-      sum += moves[k] = static_cast<std::int64_t>(rng.bits() >> (62 - cell_digits_));
-    for (std::size_t k = 0; k < 4; ++k) moves[7 - k] = -(moves[k] -= sum / 4);
+      sum += moves.lengths[k] = static_cast<std::int64_t>(rng.bits() >> (62 - cell_digits_));
+    for (std::size_t k = 0; k < 4; ++k) {
+      moves.lengths[k] -= sum / 4;
+      moves.lengths[4 + k] = -moves.lengths[k];
+    }
     return moves;
   }
 
   double moved_with_care(std::uint64_t digits, std::size_t axis) const {
     double u = unit_interval(digits);
     if (std::min(u, 1 - u) * cells_ < tail_cells_) u = placed_in_tail(u, axis);
-    double move = static_cast<double>(moves_[axis][turn_of(digits, cell_digits_)]) * 0x1p-64;
+    double move = static_cast<double>(moves_[axis].at(digits, cell_digits_)) * 0x1p-64;
     // The cell above the centre breaks the mirror, or else the count below a half would never vary.
     if (digits >> cell_digits_ == std::uint64_t{1} << (63 - cell_digits_)) move = -move;
     const double wall = kWall * static_cast<double>(std::uint64_t{1} << cell_digits_) * 0x1p-64;
