@@ -25,6 +25,7 @@ def f(rows):
     return np.asarray(rows["x"], float)
 
 
+@pytest.mark.skipif(np.__version__ < "2", reason="NumPy 2 stored their arrays")
 @pytest.mark.parametrize("library", ["arrow", "pandas"])
 @pytest.mark.parametrize("release", ["0.2.0", "0.3.0"])
 def test_an_estimate_on_an_ordered_dictionary_resumes(release, library):

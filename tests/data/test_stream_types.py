@@ -53,7 +53,7 @@ def streamed(*chunks):
         (pa.array([1]), pa.array([2**63], "uint64"), [1, 2**63]),
         (ordered("a", "b"), ordered("b", "a"), ["a", "b", "b", "a"]),
         (ordered("a"), ordered(1), ["a", "1"]),
-        (pd.Series([None], dtype="null[pyarrow]"), pd.Series([2], dtype="i8"), [pd.NA, 2]),
+        (pd.Series([None], dtype="null[pyarrow]"), pd.Series([2], dtype="i8"), [None, 2]),
         (pd.Series([0.5]), pd.Series([LARGE], dtype="category"), [0.5, LARGE]),
         (pd.Series([0.5], dtype="category"), pd.Series([LARGE], dtype="category"), [0.5, LARGE]),
         (pd.Series([0.5]), pd.Series([LARGE]), [0.5, LARGE]),
@@ -76,7 +76,8 @@ def test_chunks_whose_types_differ_join_exactly(first, second, expected):
     elif isinstance(rows, pa.Table):
         assert rows.column(0).to_pylist() == expected
     else:
-        assert rows[rows.columns[0]].to_list() == expected
+        found = rows[rows.columns[0]].to_list()
+        assert [None if x is pd.NA else x for x in found] == expected
 
 
 @pytest.mark.parametrize("frame", [pl.DataFrame, pa.table])

@@ -135,19 +135,22 @@ def test_a_failure_loses_and_repeats_nothing(name, threads, fault):
 
 
 def test_ctrl_c_at_any_line_leaves_a_partial_that_resumes():
-    run = partial(sq.integrate, f, 2, n=32, replicates=4, abs_tol=1e-3, control=cheap)
+    calls = []
+    options = {"n": 32, "replicates": 4, "abs_tol": 1e-3, "control": cheap}
+    run = partial(sq.integrate, lambda x: calls.append(1) or f(x), 2, **options)
     whole, resumed = run(rng=0), 0
 
     def interrupt(frame, event, _):
         nonlocal lines
         if not frame.f_code.co_filename.endswith(("study.py", "state.py", "batches.py")):
             return None
-        lines -= event == "line"
+        lines -= event == "line" and bool(calls)
         if lines == 0:
             raise KeyboardInterrupt
         return interrupt
 
-    for lines in range(20, 1500, 11):  # noqa: B007
+    for lines in range(1, 1500, 11):  # noqa: B007
+        calls.clear()
         sys.settrace(interrupt)
         try:
             run(rng=0)

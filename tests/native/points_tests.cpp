@@ -86,8 +86,9 @@ void test_lanes_equal_the_plain_walk(const Kernels& simd) {
   for (std::size_t at = 0; at < slots.size(); ++at) {
     const std::size_t slot = at / simd.lanes / kRows;
     const std::size_t row = at / simd.lanes % kRows;
-    slots[at] = static_cast<float>(
-        row == 3 ? product(slot) : points[(at % simd.lanes * 2 * kPairs + slot) * 3 + row]);
+    slots[at] =
+        static_cast<float>(row == 3 ? static_cast<double>(slot)
+                                    : points[(at % simd.lanes * 2 * kPairs + slot) * 3 + row]);
   }
   Aligned<float> w(family.shares[0].hats * simd.lanes);
   Aligned<float> scratch((2 * hats.longest() + 9) * simd.lanes);
