@@ -42,12 +42,20 @@ std::vector<Index> split_with(const Kernels& simd) {
   for (const float value : row) items.push_back(std::bit_cast<Index>(value));
   const double score = simd.lattice_score({997, 1, 2e-6, 3e-12}, 292, points.data(), 512);
   items.push_back(static_cast<Index>(std::bit_cast<std::uint64_t>(score)));
-  const HealingTerm terms[] = {{2, 3, 3}, {3, 1, 3}};
+  double sums[kRotations + 1]{};
+  simd.add_rotated_products(points.data(), points.data() + 3, 512, sums);
+  WalshKernel walsh{};
+  std::copy_n(points.begin(), kWalshDigits, walsh.weights);
+  std::uint64_t columns[7];
+  for (std::size_t k = 0; k < 7; ++k) columns[k] = Stream(k).bits();
+  sums[kRotations] = simd.walsh_score(walsh, columns, 7, points.data());
+  for (const double sum : sums)
+    items.push_back(static_cast<Index>(std::bit_cast<std::uint64_t>(sum)));
   Aligned<float> moves(3 * kTile);
   Aligned<float> scratch(3 * kHealingVectors * kMaxLanes);
   std::vector<Defect> defects;
   for (std::size_t i = 200; i < 206; ++i) defects.push_back(simd.defect_at(bits[i]));
-  simd.heal_tile({defects.data(), 2, 3, 3, terms, 2}, bits.data(), moves.data(), scratch.data());
+  simd.heal_tile({defects.data(), 2, 3, 3, {3, 3, 1}}, bits.data(), moves.data(), scratch.data());
   for (const float move : moves) items.push_back(std::bit_cast<Index>(move));
   items.insert(items.end(), bits.begin(), bits.end());
   return items;

@@ -14,7 +14,7 @@ namespace {
 
 constexpr double kSearchBudget = 0x1p28;
 constexpr std::size_t kLeastCandidates = 32;
-constexpr double kSlightlyRough = 0.01;  // see LatticeSearch; this lattice is for smooth f
+constexpr double kSlightlyRough = 0.01;  // see spectrum_of; this lattice is for smooth f
 
 std::vector<std::uint64_t> draw_candidates(std::size_t n, std::size_t wanted, Stream& rng) {
   std::vector<std::uint64_t> found;

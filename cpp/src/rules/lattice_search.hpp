@@ -38,17 +38,21 @@ inline double axis_weight(double importance, double total) {
   return kAllAxesWeight * std::max(importance, kLeastImportance) / total;
 }
 
+// A wave of frequency h weighs rough / h^2 + 1 / h^4. The second term is that of a folded smooth
+// function; the first is that of a jump, and also keeps scores above a double's precision.
+inline Spectrum spectrum_of(std::size_t size, double rough) {
+  constexpr double kPi2 = std::numbers::pi * std::numbers::pi;
+  const double square = product(size, size);
+  return {static_cast<double>(size), rough * kPi2 / 3 + kPi2 * kPi2 / 45, 2 * rough * kPi2 / square,
+          2 * kPi2 * kPi2 / 3 / square / square};
+}
+
 class LatticeSearch {
  public:
-  // A wave of frequency h weighs rough / h^2 + 1 / h^4. The second term is that of a folded smooth
-  // function; the first is that of a jump, and also keeps scores above a double's precision.
   LatticeSearch(std::size_t size, double rough)
-      : size_(size), excess_((size / 2 / kStrands + 1) * kStrands) {
-    constexpr double kPi2 = std::numbers::pi * std::numbers::pi;
-    const double square = product(size, size);
-    spectrum_ = {static_cast<double>(size), rough * kPi2 / 3 + kPi2 * kPi2 / 45,
-                 2 * rough * kPi2 / square, 2 * kPi2 * kPi2 / 3 / square / square};
-  }
+      : size_(size),
+        spectrum_(spectrum_of(size, rough)),
+        excess_((size / 2 / kStrands + 1) * kStrands) {}
 
   // The candidates, best first.
   std::vector<std::uint64_t> ranked(std::span<const std::uint64_t> candidates,
@@ -81,7 +85,7 @@ class LatticeSearch {
 
   const Kernels& simd_ = select_kernels();
   std::size_t size_;
-  Spectrum spectrum_{};
+  Spectrum spectrum_;
   Aligned<double> excess_;  // the product over the components so far, less 1, at each point
 };
 

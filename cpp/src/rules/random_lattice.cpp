@@ -16,6 +16,9 @@
 // The moves for such waves disturb the even spacing on each axis, which matters to an f with jumps
 // or long tails. From four axes on, each point is therefore put back in the cell of its rank.
 //
+// Healing costs time for each defect. Where there would be many, the set is instead two independent
+// lattices of about half the size, one after the other. lattice_plan.hpp has those choices.
+//
 // Last, each point is jittered within its cell, to break up the waves whose frequency is a multiple
 // of n. The jitter is one more coordinate of the lattice, so that its own errors cancel as well.
 #include <algorithm>
@@ -23,84 +26,22 @@
 #include <numeric>
 
 #include "rules/lattice.hpp"
-#include "rules/lattice_search.hpp"
+#include "rules/lattice_plan.hpp"
+#include "rules/prime_search.hpp"
 #include "rules/random_order.hpp"
 #include "runtime/importance.hpp"
 
 namespace subgqmc {
 namespace {
 
-// A component is one of the `kept` best of `drawn` random candidates.
-struct Choice {
-  std::size_t kept, drawn;
-};
-constexpr Choice kJitterChoice{1, 3};
-constexpr std::size_t kLeastRankedAxes = 4;
-// With more points, ranking outgrows the cache and doubles the time, and gains less.
-constexpr std::size_t kMostRanked = std::size_t{1} << 17;
+constexpr std::size_t kJitterCandidates = 3;
 constexpr std::size_t kRankedInATask = 2048;  // tiles of one axis
-constexpr double kRough = 0.4;                // see LatticeSearch
+constexpr double kRough = 0.4;                // see spectrum_of
 constexpr double kLeastHealedImportance = 0.01;
 
-// The second axis takes one of the best 3 of 10.5 candidates, about 30%. A later axis is scored
-// against more axes, so no single pair depends on it alone, and it can be choosier.
-constexpr double kKept = 3, kDrawnForSecondAxis = 10.5;
-// A large job draws fewer and keeps the same share, to stay within a few times Sobol's cost.
-constexpr double kDrawBudget = 0x1p26, kLeastDrawn = 12, kMostDrawn = 192;
-
-Choice choice_for(std::size_t axis, std::size_t prime, std::size_t d) {
-  const double distinct = std::max(kDrawnForSecondAxis, static_cast<double>(prime) / 2);
-  const double wanted = std::min(
-      kDrawnForSecondAxis * static_cast<double>(axis) * std::sqrt(static_cast<double>(axis)),
-      distinct);
-  const double affordable = std::clamp(kDrawBudget / product(prime, d), kLeastDrawn, kMostDrawn);
-  const double drawn = std::min(wanted, affordable);
-  return {static_cast<std::size_t>(std::ceil(kKept * (drawn / wanted))),
-          static_cast<std::size_t>(drawn)};
-}
-
-bool is_prime(std::size_t m) {
-  for (std::size_t factor = 2; factor * factor <= m; ++factor) {
-    if (m % factor == 0) return false;
-  }
-  return m >= 2;
-}
-
-std::size_t nearest_prime(std::size_t n) {
-  for (std::size_t gap = 0;; ++gap) {
-    if (is_prime(n + gap)) return n + gap;
-    if (is_prime(n - gap)) return n - gap;
-  }
-}
-
-// The lattice aliases some of the field's own waves, which adds noise. This is the n from which a
-// term removes more error than it adds. The formulas are fitted to measurements.
-double least_size_for(const HealingTerm& term) {
-  const double cube = product(term.band, term.band, term.band);
-  const double axes = static_cast<double>(term.axes);
-  if (term.order == 2) return (36 + 1.3 * axes * axes * axes) * cube;
-  return 8 * product(axes, axes, axes, axes, cube, cube);
-}
-
-// Pairs of axes, and then triples, are healed where n is large enough, in the widest band that
-// fits.
-std::vector<HealingTerm> healing_terms(std::size_t n, std::span<const double> importance) {
-  const auto fits = [n](const HealingTerm& term) {
-    return least_size_for(term) <= static_cast<double>(n);
-  };
-  const auto axes = static_cast<std::size_t>(std::ranges::count_if(
+std::size_t important_axes(std::span<const double> importance) {
+  return static_cast<std::size_t>(std::ranges::count_if(
       importance, [](double share) { return share >= kLeastHealedImportance; }));
-  std::vector<HealingTerm> terms;
-  for (std::size_t order = 2; order <= kMaxHealedOrder; ++order) {
-    if (axes < order || !fits({order, 1, axes})) break;
-    std::size_t band = 1;
-    while (band < kWidestBand && fits({order, band + 1, axes})) ++band;
-    terms.push_back({order, band, axes});
-  }
-  // Where triples are healed, what they leave hides anything that a wide band of pairs would gain.
-  if (terms.size() > 1)
-    terms[0].band = std::min(terms[0].band, std::max<std::size_t>(3, terms[1].band));
-  return terms;
 }
 
 // Axes are held in the order in which they were chosen.
@@ -111,7 +52,7 @@ class RandomLattice {
         d_(importance.size()),
         prime_(nearest_prime(n)),
         axes_(by_importance(first_indices(d_), importance)),
-        terms_(healing_terms(n, importance)),
+        waves_(n == prime_ ? HealedWaves{} : waves_to_heal(n, important_axes(importance))),
         order_(std::max(n, prime_), rng.fork()) {
     choose_steps(importance, rng.fork(), job.portion(0.7));
     // An added point lies midway between two grid lines of each axis.
@@ -123,9 +64,7 @@ class RandomLattice {
       for (std::size_t j = 0; j < d_; ++j)
         defects_.push_back(simd_.defect_at(leading(phase(k, j))));
     }
-    if (!terms_.empty() && terms_[0].axes >= kLeastRankedAxes && n <= kMostRanked) {
-      rank_axes(job.portion(0.3));
-    }
+    if (is_ranked(n, waves_)) rank_axes(job.portion(0.3));
   }
 
   void write(const Output& out, const Job& job) const {
@@ -165,39 +104,42 @@ class RandomLattice {
 
   void choose_steps(std::span<const double> importance, Stream rng, const Job& job) {
     const double total = std::accumulate(importance.begin(), importance.end(), 0.0);
-    LatticeSearch search(prime_, kRough);
-    const auto choose = [&](Choice choice, double share) {
-      std::vector<std::uint64_t> candidates(choice.drawn);
-      for (std::uint64_t& z : candidates) z = 1 + rng.below(prime_ - 1);
-      return search.ranked(candidates,
-                           job.portion(share / static_cast<double>(d_)))[rng.below(choice.kept)];
+    PrimeSearch search(prime_, kRough, rng);
+    const auto is_better = [](const auto& a, const auto& b) {
+      return std::pair(a.score, a.exponent) < std::pair(b.score, b.exponent);
     };
     for (std::size_t j = 0; j < d_; ++j) {
-      const std::uint64_t z = j == 0 ? 1 : choose(choice_for(j, prime_, d_), 0.9);
-      search.take(z, axis_weight(importance[axes_[j]], total));
-      steps_.push_back({phase_of(z, prime_), rng.bits(), 0, rng.bits()});
+      std::size_t exponent = 0;
+      if (j > 0) {
+        const Choice choice = choice_for(j, prime_, d_);
+        auto drawn = search.draw(choice.drawn, rng, job.portion(0.9 / static_cast<double>(d_)));
+        const auto chosen = drawn.begin() + static_cast<std::ptrdiff_t>(rng.below(choice.kept));
+        std::ranges::nth_element(drawn, chosen, is_better);
+        exponent = chosen->exponent;
+      }
+      search.take(exponent, axis_weight(importance[axes_[j]], total));
+      steps_.push_back({search.step(exponent), rng.bits(), 0, rng.bits()});
     }
-    for (LatticeAxis& axis : steps_)
-      axis.jitter_step = phase_of(choose(kJitterChoice, 0.1), prime_);
+    const auto jitters = search.draw(kJitterCandidates * d_, rng, job.portion(0.1));
+    for (std::size_t j = 0; j < d_; ++j) {
+      const auto own = std::span(jitters).subspan(kJitterCandidates * j, kJitterCandidates);
+      steps_[j].jitter_step = search.step(std::ranges::min(own, is_better).exponent);
+    }
   }
 
   // Calls use(first row, tile) along `count` rows, with the axes from `begin` to `end` healed. The
-  // terms join the first axes, so they count only where `begin` is 0.
+  // waves join the first axes, so they count only where `begin` is 0.
   template <class Use>
   void for_each_tile(std::size_t first, std::size_t count, std::size_t begin, std::size_t end,
                      const Use& use) const {
     std::vector<Index> points = order_.read(first, count);
-    const bool has_added = std::ranges::any_of(points, [&](Index k) { return k >= prime_; });
+    const bool has_added = n_ > prime_ && std::ranges::max(points) >= prime_;
     points.resize(rounded_up(count, kTile));
-    const Healing healing{defects_.data() + (defects_.empty() ? 0 : begin),
-                          defects_.size() / d_,
-                          d_,
-                          end - begin,
-                          terms_.data(),
-                          begin == 0 ? terms_.size() : 0};
+    const Healing healing{defects_.data() + (defects_.empty() ? 0 : begin), defects_.size() / d_,
+                          d_, end - begin, begin == 0 ? waves_ : HealedWaves{}};
     Tile tile{nullptr, Aligned<Phase>(d_ * kTile), Aligned<float>(d_ * kTile)};
     Aligned<std::uint32_t> angles(d_ * kTile);
-    Aligned<float> scratch(terms_.empty() ? 0 : kHealingVectors * terms_[0].axes * kMaxLanes);
+    Aligned<float> scratch(kHealingVectors * waves_.axes * kMaxLanes);
     for (std::size_t row = 0; row < count; row += kTile) {
       tile.points = &points[row];
       for (std::size_t j = begin; j < end; ++j) {
@@ -209,15 +151,17 @@ class RandomLattice {
           leads[i] = leading(phases[i]);
         }
       }
-      simd_.heal_tile(healing, angles.data() + begin * kTile, tile.moves.data() + begin * kTile,
-                      scratch.data());
+      if (n_ != prime_) {
+        simd_.heal_tile(healing, angles.data() + begin * kTile, tile.moves.data() + begin * kTile,
+                        scratch.data());
+      }
       use(first + row, tile);
     }
   }
 
-  // On each axis that a term joins, finds the half cell that each point moved to, and its rank.
+  // On each axis that the waves join, finds the half cell that each point moved to, and its rank.
   void rank_axes(const Job& job) {
-    ranked_ = terms_[0].axes;
+    ranked_ = waves_.axes;
     ranks_.resize(ranked_ * padded_n());
     const std::size_t run = kTile * (1 + kRankedInATask / ranked_);
     const auto half_cells = static_cast<Index>(2 * n_);
@@ -255,7 +199,7 @@ class RandomLattice {
   const Kernels& simd_ = select_kernels();
   std::size_t n_, d_, prime_;
   std::vector<Index> axes_;
-  std::vector<HealingTerm> terms_;
+  HealedWaves waves_;
   RandomOrder order_;  // of the rows. Those past n are dropped, and points past prime_ added
   std::vector<LatticeAxis> steps_;
   std::vector<Phase> added_;
@@ -268,9 +212,13 @@ class RandomLattice {
 
 Report random_lattice_sets(const Request& request, const Options& options) {
   const std::vector<double> importance = axis_importance(request.d(), options.dimension_weights);
-  require_memory(product(request.n, 4) * request.in_flight(options), "the lattice search");
+  require_memory(product(request.n, 8) * request.in_flight(options), "the lattice search");
+  const std::vector<std::size_t> sizes = lattice_sizes(request.n, important_axes(importance));
   return request.fill_sets(options, [&](Stream rng, const Job& job, const Output& out) {
-    RandomLattice(request.n, importance, rng, job.portion(0.5)).write(out, job.portion(0.5));
+    job.parallel(sizes.size(), [&](std::size_t i, const Job& part) {
+      RandomLattice(sizes[i], importance, rng.child(i), part.portion(0.5))
+          .write(out.from_row(i * sizes[0]), part.portion(0.5));
+    });
   });
 }
 

@@ -1,12 +1,11 @@
 // A random order of the numbers below a size, which any thread can read from any place.
 //
 // Rows go out in such an order, so that any part of a set is a fair sample. A small one is stored.
-// A large one would not stay in the cache, so it is computed: a keyed bijection of the next power
-// of two, repeated until it falls below the size. A random rotation makes each place exactly
-// uniform.
+// A large one is computed: a keyed bijection of slightly more numbers, repeated in the rare case
+// that it does not fall below the size. A random rotation makes each place exactly uniform.
 #pragma once
 
-#include <bit>
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <vector>
@@ -24,7 +23,8 @@ class RandomOrder {
       return;
     }
     rotation_ = static_cast<Index>(rng.below(size));
-    key_.digits = static_cast<Index>(ceil_log2(size));
+    key_.low_digits = static_cast<Index>(ceil_log2(size) / 2);
+    key_.highs = ((size_ - 1) >> key_.low_digits) + 1;
     for (Index& multiplier : key_.multipliers) multiplier = static_cast<Index>(rng.bits()) | 1U;
     for (Index& increment : key_.increments) increment = static_cast<Index>(rng.bits());
   }
@@ -40,27 +40,23 @@ class RandomOrder {
     }
     simd_.mix_indices(key_, numbers.data(), numbers.size());
     numbers.resize(count);
-    if (std::has_single_bit(size)) return numbers;
-    // Lists of those that are still too large spare a branch that cannot be predicted.
-    std::vector<Index> places = first_indices(count);
-    std::vector<Index> pending = numbers;
-    pending.resize(rounded_up(count, kMaxLanes));
-    for (std::size_t left = count;;) {
-      std::size_t still = 0;
-      for (std::size_t k = 0; k < left; ++k) {
-        const Index number = pending[still] = pending[k];
-        places[still] = places[k];
-        still += number >= size ? 1U : 0U;
-      }
-      if (still == 0) return numbers;
-      left = still;
-      simd_.mix_indices(key_, pending.data(), rounded_up(left, kMaxLanes));
-      for (std::size_t k = 0; k < left; ++k) numbers[places[k]] = pending[k];
+    Index largest = 0;
+    for (const Index number : numbers) largest = std::max(largest, number);
+    if (largest < size) return numbers;
+    for (Index& number : numbers) {
+      while (number >= size) number = mixed(number);
     }
+    return numbers;
   }
 
  private:
-  static constexpr std::size_t kMostStored = std::size_t{1} << 16;
+  static constexpr std::size_t kMostStored = 2048;
+
+  Index mixed(Index number) const {
+    Index lanes[kMaxLanes]{number};
+    simd_.mix_indices(key_, lanes, kMaxLanes);
+    return lanes[0];
+  }
 
   const Kernels& simd_ = select_kernels();
   Index size_;

@@ -1,12 +1,13 @@
 #include "rules/scramble.hpp"
 
 #include <algorithm>
-#include <array>
 #include <bit>
 #include <cmath>
 #include <numeric>
 
+#include "runtime/aligned.hpp"
 #include "runtime/importance.hpp"
+#include "simd/kernels.hpp"
 
 namespace subgqmc {
 namespace {
@@ -24,30 +25,17 @@ std::size_t usual_candidates(double size, std::size_t d) {
   return static_cast<std::size_t>(std::min(size / kPointsACandidate, affordable));
 }
 
-// The sum over Walsh functions of (weight) x (value at z): a product over the digits of z. A weight
-// falls fourfold with each digit after the first few. The first 24 digits count, and each of their
-// three bytes has a table of its factor.
-class WalshKernel {
- public:
-  explicit WalshKernel(int full_digits) {
-    double weight = std::ldexp(1.0, 2 * full_digits);
-    for (auto& table : tables_) {
-      table.fill(1);
-      for (std::size_t bit = 128; bit > 0; bit /= 2) {
-        weight /= 4;
-        const double capped = std::min(weight, 0.75);  // keeps the product positive
-        for (std::size_t z = 0; z < 256; ++z) table[z] *= (z & bit) != 0 ? 1 - capped : 1 + capped;
-      }
-    }
+// The sum over Walsh functions of (weight) x (value at z) is a product over the digits of z. A
+// weight falls fourfold with each digit after the first few.
+WalshKernel walsh_kernel(int full_digits) {
+  WalshKernel kernel{};
+  double weight = std::ldexp(1.0, 2 * full_digits);
+  for (double& capped : kernel.weights) {
+    weight /= 4;
+    capped = std::min(weight, 0.75);  // keeps the product positive
   }
-
-  double operator()(std::uint64_t z) const {
-    return tables_[0][z >> 56] * tables_[1][(z >> 48) & 255] * tables_[2][(z >> 40) & 255];
-  }
-
- private:
-  std::array<std::array<double, 256>, 3> tables_{};
-};
+  return kernel;
+}
 
 // The number of i < n with (i xor z) < n. The sequence is linear, so that many pairs of the first n
 // points differ by point z.
@@ -61,7 +49,7 @@ double pairs_differing_by(std::size_t z, std::size_t n) {
 class Search {
  public:
   explicit Search(const Criterion& criterion)
-      : kernel_(criterion.full_digits),
+      : kernel_(walsh_kernel(criterion.full_digits)),
         digits_(static_cast<std::size_t>(ceil_log2(criterion.prefixes.back().size))),
         pairs_(std::size_t{1} << digits_),
         slopes_(pairs_.size()) {
@@ -78,22 +66,24 @@ class Search {
   // already.
   void improve(ScrambledAxis& best, double gamma, bool revisit, std::size_t candidates,
                Stream& rng) {
-    if (revisit)
-      for_each_point(best, [&](std::size_t z, double k) { terms_[z] /= 1 + gamma * (k - 1); });
+    const DigitMap directions = best.source.directions(digits_);
+    DigitMap columns = composed(best.scramble, directions, digits_);
+    if (revisit) simd_.walsh_take(kernel_, columns.data(), digits_, gamma, true, terms_.data());
     for (std::size_t z = 0; z < slopes_.size(); ++z)
       slopes_[z] = terms_[z] + kMarginWeight * pairs_[z];
-    double least = error(best);
+    double least = error(columns);
+    DigitMap next = best.scramble;
     for (std::size_t c = 0; c < candidates; ++c) {
-      ScrambledAxis next = best;
-      draw_scramble(next.scramble, digits_, rng);
-      for (std::size_t i = 0; i < digits_; ++i)
-        next.scramble[i] ^= (next.scramble[i] ^ best.scramble[i]) & kUnjudged;
-      if (const double found = error(next); found < least) {
+      draw_scramble(next, digits_, rng);
+      for (std::size_t i = 0; i < digits_; ++i) next[i] ^= (next[i] ^ best.scramble[i]) & kUnjudged;
+      const DigitMap tried = composed(next, directions, digits_);
+      if (const double found = error(tried); found < least) {
         least = found;
-        best = next;
+        best.scramble = next;
+        columns = tried;
       }
     }
-    for_each_point(best, [&](std::size_t z, double k) { terms_[z] *= 1 + gamma * (k - 1); });
+    simd_.walsh_take(kernel_, columns.data(), digits_, gamma, false, terms_.data());
   }
 
  private:
@@ -104,26 +94,14 @@ class Search {
   // The first three digits settle the smallest blocks, and stay as they were first drawn.
   static constexpr std::uint64_t kUnjudged = std::uint64_t{7} << 61;
 
-  // Calls visit(z, the kernel at point z) in Gray order, where each step flips one digit.
-  template <class Visit>
-  void for_each_point(const ScrambledAxis& axis, const Visit& visit) const {
-    const DigitMap columns = composed(axis.scramble, axis.source.directions(digits_), digits_);
-    std::uint64_t point = 0;
-    for (std::size_t z = 1; z < pairs_.size(); ++z) {
-      point ^= columns[static_cast<std::size_t>(std::countr_zero(z))];
-      visit(z, kernel_(point));
-    }
+  double error(const DigitMap& columns) const {
+    return simd_.walsh_score(kernel_, columns.data(), digits_, slopes_.data());
   }
 
-  double error(const ScrambledAxis& axis) const {
-    double sum = 0;
-    for_each_point(axis, [&](std::size_t z, double k) { sum += slopes_[z] * k; });
-    return sum;
-  }
-
+  const Kernels& simd_ = select_kernels();
   WalshKernel kernel_;
   std::size_t digits_;
-  std::vector<double> pairs_, terms_, slopes_;
+  Aligned<double> pairs_, terms_, slopes_;
 };
 
 void choose_scrambles(std::span<ScrambledAxis> axes, const Criterion& criterion,

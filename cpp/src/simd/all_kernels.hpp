@@ -9,6 +9,7 @@
 #include "simd/law_columns.hpp"
 #include "simd/mixing.hpp"
 #include "simd/population_rows.hpp"
+#include "simd/search_rows.hpp"
 #include "simd/transpose.hpp"
 
 namespace subgqmc {
@@ -25,6 +26,11 @@ constexpr Kernels kernels_named(const char* name) noexcept {
           best_partner,
           lattice_score,
           lattice_take,
+          spectrum_at,
+          add_rotated_products,
+          multiply_excess,
+          walsh_score,
+          walsh_take,
           lattice_phases,
           defect_at,
           heal_tile,

@@ -126,14 +126,23 @@ struct Spectrum {
 // A lattice's score is summed in this many strands, whatever the width of the vectors.
 inline constexpr std::size_t kStrands = 32;
 
-// Heals the waves that vary along `order` of the first `axes` axes, with all but one frequency at
-// most `band`.
-struct HealingTerm {
-  std::size_t order, band, axes;
+// Candidates for a prime lattice are scored kRotations at a time, kRotation exponents apart.
+inline constexpr std::size_t kRotations = 8, kRotation = 8;
+
+// At a point, the product over its first digits of 1 + weight, or of 1 - weight where that is a 1.
+inline constexpr std::size_t kWalshDigits = 24;
+inline constexpr std::size_t kWalshBlock = 8;
+struct WalshKernel {
+  double weights[kWalshDigits];
 };
-inline constexpr std::size_t kMaxHealedOrder = 3;
-inline constexpr std::size_t kWidestBand = 6;
-inline constexpr std::size_t kHealingVectors = 14;
+
+// The waves that vary along two of the first `axes` axes, or along three, with all but one
+// frequency within a band. A band of 0 has none.
+struct HealedWaves {
+  std::size_t axes, pair_band, triple_band;
+};
+inline constexpr std::size_t kWidestBand = 6, kWidestTripleBand = 2;
+inline constexpr std::size_t kHealingVectors = 6;
 
 // One axis of a shifted, jittered lattice, in fractions of 2^64.
 struct LatticeAxis {
@@ -152,8 +161,7 @@ struct Defect {
 struct Healing {
   const Defect* defects;  // [defect * stride + axis]
   std::size_t count, stride, d;
-  const HealingTerm* terms;
-  std::size_t term_count;
+  HealedWaves waves;
 };
 
 // A quantile function as a polynomial in each cell. With m = min(u, 1 - u), a cell is named by m's
@@ -180,10 +188,11 @@ struct Combination {
   const double *weights, *constants;
 };
 
-// A bijection of the numbers below 2^digits.
+// A bijection of the numbers below highs 2^low_digits. Neither factor is over 2^16.
 struct MixingKey {
-  static constexpr std::size_t kRounds = 3;
-  std::uint32_t digits, multipliers[kRounds], increments[kRounds];  // the multipliers are odd
+  static constexpr std::size_t kRounds = 4;
+  std::uint32_t low_digits, highs;
+  std::uint32_t multipliers[kRounds], increments[kRounds];  // the multipliers are odd
 };
 
 inline constexpr std::size_t kMostCurveAxes = 16;
@@ -250,6 +259,25 @@ struct Kernels {
   // Multiplies 1 + excess[k] by 1 + gamma spectrum(k step mod its size), for k below size.
   void (*lattice_take)(const Spectrum& spectrum, std::uint64_t step, double gamma, double* excess,
                        std::size_t size);
+
+  // The spectrum at factor times each phase. count is a multiple of kMaxLanes.
+  void (*spectrum_at)(const Spectrum& spectrum, std::uint64_t factor, const std::uint64_t* phases,
+                      std::size_t count, double* values);
+
+  // sums[r] += the sum over i below size, a multiple of kStrands, of a[i] b[i + r kRotation].
+  void (*add_rotated_products)(const double* a, const double* b, std::size_t size, double* sums);
+
+  // Multiplies 1 + excess[i] by 1 + gamma values[i].
+  void (*multiply_excess)(double* excess, double gamma, const double* values, std::size_t count);
+
+  // For the 2^digits points that the columns span, in an order that keeps the top digit of each
+  // one's position: the sum of weights times the kernel. There are at least kWalshBlock points.
+  double (*walsh_score)(const WalshKernel& kernel, const std::uint64_t* columns, std::size_t digits,
+                        const double* weights);
+
+  // Multiplies each of those points' terms by 1 + gamma (the kernel - 1), or undoes that.
+  void (*walsh_take)(const WalshKernel& kernel, const std::uint64_t* columns, std::size_t digits,
+                     double gamma, bool undoes, double* terms);
 
   // For a tile of lattice points k: their phases on one axis, and the leading halves of those.
   void (*lattice_phases)(std::uint64_t step, const std::uint32_t* k, std::uint64_t* phases,
