@@ -68,7 +68,7 @@ class RandomLattice {
   }
 
   void write(const Output& out, const Job& job) const {
-    const float grains = std::ldexp(n_ > prime_ ? 1.0F : -1.0F, kGrainDigits);
+    const float direction = n_ > prime_ ? 1 : -1;
     const Phase cell = ~Phase{0} / n_;
     out.fill_columns(n_, job, [&](std::size_t first, std::size_t count, Block& block) {
       for_each_tile(first, count, ranked_, d_, [&](std::size_t row, Tile& tile) {
@@ -78,7 +78,7 @@ class RandomLattice {
             phases[i] = ranks_[j * padded_n() + row + i] * cell;
           }
           simd_.fold_tile(steps_[j], tile.points, phases, &tile.moves[j * kTile],
-                          j < ranked_ ? 0 : grains, cell >> kGrainDigits,
+                          j < ranked_ ? 0 : direction, 1 / static_cast<double>(n_),
                           block.axis(axes_[j]) + (row - first));
         }
       });
@@ -118,12 +118,12 @@ class RandomLattice {
         exponent = chosen->exponent;
       }
       search.take(exponent, axis_weight(importance[axes_[j]], total));
-      steps_.push_back({search.step(exponent), rng.bits(), 0, rng.bits()});
+      steps_.push_back({search.step(exponent), rng.bits(), 0, leading(rng.bits())});
     }
     const auto jitters = search.draw(kJitterCandidates * d_, rng, job.portion(0.1));
     for (std::size_t j = 0; j < d_; ++j) {
       const auto own = std::span(jitters).subspan(kJitterCandidates * j, kJitterCandidates);
-      steps_[j].jitter_step = search.step(std::ranges::min(own, is_better).exponent);
+      steps_[j].jitter_step = leading(search.step(std::ranges::min(own, is_better).exponent));
     }
   }
 

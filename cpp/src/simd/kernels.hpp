@@ -144,13 +144,11 @@ struct HealedWaves {
 inline constexpr std::size_t kWidestBand = 6, kWidestTripleBand = 2;
 inline constexpr std::size_t kHealingVectors = 6;
 
-// One axis of a shifted, jittered lattice, in fractions of 2^64.
+// One axis of a shifted, jittered lattice, in fractions of a turn.
 struct LatticeAxis {
-  std::uint64_t step, shift, jitter_step, jitter_shift;
+  std::uint64_t step, shift;
+  std::uint32_t jitter_step, jitter_shift;
 };
-
-// A move or a jitter is a whole number of grains, and a cell of the margin has 2^this.
-inline constexpr int kGrainDigits = 24;
 
 // Coordinates are phases: fractions of 2^32.
 struct Defect {
@@ -290,10 +288,10 @@ struct Kernels {
   void (*heal_tile)(const Healing& healing, const std::uint32_t* phases, float* moves,
                     float* scratch);
 
-  // For a tile of lattice points k, writes the tent map of phases[i] + a move of moves[i] * grains
-  // grains + the jitter + the shift.
+  // For a tile of lattice points k, writes the tent map of phases[i] + the shift + (moves[i] times
+  // the direction + the jitter) times the cell.
   void (*fold_tile)(const LatticeAxis& axis, const std::uint32_t* k, const std::uint64_t* phases,
-                    const float* moves, float grains, std::uint64_t grain, double* out);
+                    const float* moves, float direction, double cell, double* out);
 
   // count is a multiple of kMaxLanes.
   void (*mix_indices)(const MixingKey& key, std::uint32_t* indices, std::size_t count);

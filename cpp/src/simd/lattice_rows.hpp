@@ -10,7 +10,7 @@ namespace {
 void lattice_phases(std::uint64_t step, const std::uint32_t* k, std::uint64_t* phases,
                     std::uint32_t* leading) {
   for (std::size_t i = 0; i < kTile; i += kDoubles) {
-    const Longs phase = __builtin_convertvector(load<HalfWords>(k + i), Longs) * step;
+    const Longs phase = widened(k + i) * step;
     store(phases + i, phase);
     store(leading + i, __builtin_convertvector(phase >> 32, HalfWords));
   }
@@ -152,17 +152,18 @@ void heal_tile(const Healing& given, const std::uint32_t* phases, float* moves, 
 }
 
 void fold_tile(const LatticeAxis& given, const std::uint32_t* k, const std::uint64_t* phases,
-               const float* moves, float grains, std::uint64_t grain, double* out) {
-  // Adding this leaves a whole number, of either sign, in the low digits of a double.
-  constexpr double kRounder = 0x1.8p52;
+               const float* moves, float direction, double cell, double* out) {
+  // Adding this to an offset below 8 leaves it, of either sign, in the low 48 digits of a double.
+  constexpr double kRounder = 0x1.8p4;
   const LatticeAxis axis = given;
+  alignas(64) float offsets[kTile];  // in cells
+  for (std::size_t i = 0; i < kTile; i += kLanes) {
+    const Floats jitter = saw_of(load<Words>(k + i) * axis.jitter_step + axis.jitter_shift);
+    store(offsets + i, load<Floats>(moves + i) * direction + jitter);
+  }
   for (std::size_t i = 0; i < kTile; i += kDoubles) {
-    const Longs jitter = __builtin_convertvector(load<HalfWords>(k + i), Longs) * axis.jitter_step +
-                         axis.jitter_shift;
-    const Doubles move = __builtin_convertvector(load<Narrowed>(moves + i) * grains, Doubles);
-    const Longs whole = (Longs)(move + kRounder) - (Longs)filled(kRounder);
-    const Longs x =
-        load<Longs>(phases + i) + (whole + (jitter >> (64 - kGrainDigits))) * grain + axis.shift;
+    const Doubles offset = widened(offsets + i) * cell;
+    const Longs x = load<Longs>(phases + i) + ((Longs)(offset + kRounder) << 16) + axis.shift;
     store(out + i, unit_intervals((x << 1) ^ (0 - (x >> 63))));
   }
 }

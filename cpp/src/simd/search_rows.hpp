@@ -75,13 +75,14 @@ void spectrum_at(const Spectrum& given, std::uint64_t factor, const std::uint64_
 
 void add_rotated_products(const double* a, const double* b, std::size_t size, double* sums) {
   constexpr std::size_t kParts = kRotation / kDoubles;
+  // Several steps share their loads, where there are registers enough to hold them.
+  constexpr std::size_t kUnrolled = kParts == 1 ? kStrands : kRotation;
   Doubles strands[kRotations][kParts];
   for (std::size_t part = 0; part < kParts; ++part) {
     Doubles products[kRotations]{};
-    for (std::size_t first = part * kDoubles; first < size; first += kStrands) {
-      // Unrolled, so that the rotations share their loads.
+    for (std::size_t first = part * kDoubles; first < size; first += kUnrolled) {
 #pragma GCC unroll 4
-      for (std::size_t step = 0; step < kStrands; step += kRotation) {
+      for (std::size_t step = 0; step < kUnrolled; step += kRotation) {
         const auto x = load<Doubles>(a + first + step);
 #pragma GCC unroll 8
         for (std::size_t r = 0; r < kRotations; ++r)

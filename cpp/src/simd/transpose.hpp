@@ -20,6 +20,19 @@ void riffle(Doubles (&deck)[K]) {
 
 template <std::size_t K>
 void transpose(Doubles (&deck)[K]) {
+#if SUBGQMC_VECTOR_BYTES == 32
+  // AVX2 has no instruction for a riffle, but has one for each of these.
+  if constexpr (K == 4) {
+    const Doubles pairs[] = {
+        shuffled<0, 4, 2, 6>(deck[0], deck[1]), shuffled<1, 5, 3, 7>(deck[0], deck[1]),
+        shuffled<0, 4, 2, 6>(deck[2], deck[3]), shuffled<1, 5, 3, 7>(deck[2], deck[3])};
+    for (std::size_t i = 0; i < 2; ++i) {
+      deck[i] = shuffled<0, 1, 4, 5>(pairs[i], pairs[i + 2]);
+      deck[i + 2] = shuffled<2, 3, 6, 7>(pairs[i], pairs[i + 2]);
+    }
+    return;
+  }
+#endif
   if constexpr (K >= 2) riffle(deck);
   if constexpr (K >= 4) riffle(deck);
   if constexpr (K >= 8) riffle(deck);

@@ -32,6 +32,20 @@ void store(void* to, Vector value) {
   __builtin_memcpy(to, &value, sizeof value);
 }
 
+// Both load half a vector. Lane by lane, since GCC makes one instruction of that, and several of
+// __builtin_convertvector.
+Doubles widened(const float* from) {
+  Doubles wide{};
+  for (std::size_t lane = 0; lane < kDoubles; ++lane) wide[lane] = from[lane];
+  return wide;
+}
+
+Longs widened(const std::uint32_t* from) {
+  Longs wide{};
+  for (std::size_t lane = 0; lane < kDoubles; ++lane) wide[lane] = from[lane];
+  return wide;
+}
+
 // Subtracting zero changes no value, so this compiles to a plain broadcast.
 Floats filled(float x) { return x - Floats{}; }
 Doubles filled(double x) { return x - Doubles{}; }
@@ -67,22 +81,27 @@ bool any(Flags flags) {
 
 Doubles where(Flags flags, Doubles x) { return (Doubles)(flags & (Flags)x); }
 
+// The entries at these places of a followed by b.
+template <std::size_t... Places>
+Doubles shuffled(Doubles a, Doubles b) {
+#ifdef __clang__
+  return __builtin_shufflevector(a, b, Places...);
+#else
+  return __builtin_shuffle(a, b, Longs{Places...});
+#endif
+}
+
 // Alternates the entries of the first halves of a and b, or with Half = 1, of their second halves.
 template <std::size_t Half>
 Doubles zip(Doubles a, Doubles b) {
   constexpr std::size_t kA = Half * kDoubles / 2;
   constexpr std::size_t kB = kA + kDoubles;
 #if SUBGQMC_VECTOR_BYTES == 16
-#define SUBGQMC_ZIP_ORDER kA, kB
+  return shuffled<kA, kB>(a, b);
 #elif SUBGQMC_VECTOR_BYTES == 32
-#define SUBGQMC_ZIP_ORDER kA, kB, kA + 1, kB + 1
+  return shuffled<kA, kB, kA + 1, kB + 1>(a, b);
 #else
-#define SUBGQMC_ZIP_ORDER kA, kB, kA + 1, kB + 1, kA + 2, kB + 2, kA + 3, kB + 3
-#endif
-#ifdef __clang__
-  return __builtin_shufflevector(a, b, SUBGQMC_ZIP_ORDER);
-#else
-  return __builtin_shuffle(a, b, Longs{SUBGQMC_ZIP_ORDER});
+  return shuffled<kA, kB, kA + 1, kB + 1, kA + 2, kB + 2, kA + 3, kB + 3>(a, b);
 #endif
 }
 
