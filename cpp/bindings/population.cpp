@@ -11,18 +11,21 @@
 namespace subgqmc {
 namespace {
 
-// `states` is of float32 or float64, with two axes and any strides.
-States view_of(const py::array& states) {
-  require(states.ndim() == 2, "states must have two axes");
+// `states` has one axis or two, with any strides.
+States view_of(const py::array& states, Precision precision) {
+  require(states.ndim() == 1 || states.ndim() == 2, "states must have one axis or two");
+  const bool is_table = states.ndim() == 2;
   States view;
   view.data = states.data();
   view.count = extent(states, 0);
-  view.coordinates = extent(states, 1);
+  view.coordinates = is_table ? extent(states, 1) : 1;
   view.stride = states.strides(0);
-  view.coordinate_stride = states.strides(1);
-  view.is_float = precision_of(states) == Precision::f32;
+  view.coordinate_stride = is_table ? states.strides(1) : 0;
+  view.is_float = precision == Precision::f32;
   return view;
 }
+
+States view_of(const py::array& states) { return view_of(states, precision_of(states)); }
 
 // Lets Ctrl-C stop a long call. A short one would spend more on the GIL than on its work.
 bool go_on(double fraction) {
@@ -110,6 +113,24 @@ void draw(SharedNoise& self, const py::array& states, Weights weights, py::array
   self.next_call([&](Workspace& work, std::uint64_t key) { work.draw(key, view, given, rows); });
 }
 
+// The usual call of a small population, which cannot afford Python's checks: plain float64 states,
+// and new rows of float64 with one axis. None where the call is any other.
+py::object draw_if_plain(SharedNoise& self, const py::handle& states) {
+  constexpr double kMostValues = 1 << 20;  // which need no check of the memory
+  if (Py_TYPE(states.ptr()) != py::detail::npy_api::get().PyArray_Type_ ||
+      !py::isinstance<py::array_t<double>>(states))
+    return py::none();
+  const auto array = py::reinterpret_borrow<py::array>(states);
+  if (array.ndim() != 1 && array.ndim() != 2) return py::none();
+  const std::size_t width = self.domain().width();
+  if (product(array.shape(0), width) > kMostValues) return py::none();
+  const States view = view_of(array, Precision::f64);
+  Array<double> out({view.count, width});
+  const Output rows(self.domain().map(), out.mutable_data());
+  self.next_call([&](Workspace& work, std::uint64_t key) { work.draw(key, view, nullptr, rows); });
+  return out;
+}
+
 std::pair<std::uint64_t, Array<Index>> deal(SharedNoise& self, const py::array& states,
                                             Weights weights, std::size_t axes) {
   const States view = view_of(states);
@@ -163,6 +184,7 @@ void bind_population(py::module_& module) {
   py::class_<SharedNoise>(module, "Noise")
       .def(py::init<const Domain&, const PyOptions&, bool>())
       .def("draw", &draw)
+      .def("draw_if_plain", &draw_if_plain)
       .def("deal", &deal)
       .def("write_points", &write_points)
       .def("write_axes", &write_axes)

@@ -7,6 +7,8 @@
 #include <cstring>
 #include <numeric>
 
+#include "runtime/widths.hpp"
+
 namespace subgqmc {
 namespace {
 
@@ -15,6 +17,7 @@ constexpr double kPairThreshold = 0.05;
 // A region has at least this many pairs. With fewer, a statistic can have over 2.5 times Monte
 // Carlo's error, and the mean gains nothing.
 constexpr std::size_t kRegionPairs = 64;
+constexpr std::size_t kLongestLag = 4;  // see OuterProducts
 // The most squared distance between a pair's states that the walk sees, over the mean one.
 constexpr float kFarthestPair = 5;
 
@@ -36,36 +39,43 @@ std::size_t feature_count(const Deal& deal) {
 
 class StateFeatures {
  public:
-  explicit StateFeatures(const Deal& deal) : deal_(deal) {
+  explicit StateFeatures(const Deal& deal)
+      : weights_(deal.weights), weight_unit_(deal.weight_unit) {
     const std::size_t count = deal.order.score_count();
-    for (std::size_t j = 0; j < count; ++j) is_score_[j / 4][j % 4] = 1;
+    for (std::size_t j = 0; j < count; ++j) largest_[j / 4][j % 4] = kLargestScore;
     if (deal.weights != nullptr) is_weight_[count / 4][count % 4] = 1;
   }
 
-  Quad operator()(Index particle, std::size_t q) const {
-    Quad scores;
-    std::memcpy(&scores, deal_.order.scores(particle) + 4 * q, sizeof scores);
-    scores = scores < kLargestScore ? scores : kLargestScore;
-    scores = (scores > -kLargestScore ? scores : -kLargestScore) * is_score_[q];
-    if (deal_.weights == nullptr) return scores;
-    const auto weight = static_cast<float>(deal_.weights[particle] / deal_.weight_unit);
+  // Four of a particle's features, from four of its scores. Numbers past its last score count as 0.
+  Quad operator()(Quad scores, Index particle, std::size_t q) const {
+    const Quad most = largest_[q];
+    const Quad least = -most;
+    scores = scores < most ? scores : most;
+    scores = scores > least ? scores : least;
+    if (weights_ == nullptr) return scores;
+    const auto weight = static_cast<float>(weights_[particle] / weight_unit_);
     return (scores + is_weight_[q]) * (weight > kLeastWeight ? weight : 0);
   }
 
  private:
-  const Deal& deal_;
-  std::array<Quad, kMostStateQuads> is_score_{}, is_weight_{};
+  const double* weights_;
+  double weight_unit_;
+  std::array<Quad, kMostStateQuads> largest_{}, is_weight_{};
 };
 
 // To cancel one very long vector, a great many others would all take their signs from it, and a
 // statistic that lines up with those signs would suffer. So the walk sees no more than part of it.
-void shorten_outliers(std::span<Quad> rows, std::size_t quads) {
-  const float sum = squared_norm(rows.data(), rows.size());
-  const std::size_t pairs = rows.size() / quads;
-  const float most = kFarthestPair * sum / static_cast<float>(pairs);
-  for (Quad* row = rows.data(); row < rows.data() + rows.size(); row += quads) {
-    const float size = squared_norm(row, quads);
-    for (std::size_t q = 0; q < quads && size > most; ++q) row[q] *= std::sqrt(most / size);
+// Writes each row's squared norm to `sizes`.
+template <class Width>
+void shorten_outliers(Quad* rows, Width quads, std::span<float> sizes) {
+  float sum = 0;
+  for (std::size_t i = 0; i < sizes.size(); ++i)
+    sum += sizes[i] = squared_norm(rows + i * quads, quads);
+  const float most = kFarthestPair * sum / static_cast<float>(sizes.size());
+  for (std::size_t i = 0; i < sizes.size(); ++i) {
+    if (sizes[i] <= most) continue;
+    for (std::size_t q = 0; q < quads; ++q) rows[i * quads + q] *= std::sqrt(most / sizes[i]);
+    sizes[i] = most;
   }
 }
 
@@ -112,41 +122,56 @@ void Dealer::toss_coins(std::size_t nodes, Stream& rng) {
 
 void Dealer::walk_pairs(const Deal& deal, std::size_t begin, std::size_t pairs, Stream& rng,
                         const Job& job) {
-  const Factors states = describe_states(deal, begin, pairs);
+  const Quad* states = describe_states(deal, begin, pairs);
   const Factors noise = describe_noise(deal, begin, pairs);
   const std::size_t regions = std::max<std::size_t>(1, pairs / kRegionPairs);
-  list_longest_first(states, noise, pairs, regions);
-  const std::size_t matrix = 4 * states.quads * noise.quads;
-  w_.assign((1 + regions) * matrix, Quad{});
+  list_longest_first(noise, pairs, regions);
+  const std::size_t matrix = feature_count(deal) * noise.quads;
+  w_.assign((2 + regions) * matrix, Quad{});
   signs_.resize(pairs);
-  const auto run = [&](auto space) { walk(space, kPairThreshold, rng, signs_, matrix, job); };
-  if (noise.quads == 1) run(OuterProducts<1>(vectors_, states, noise.rows, w_.data()));
-  if (noise.quads == 2) run(OuterProducts<2>(vectors_, states, noise.rows, w_.data()));
-  if (noise.quads == 4) run(OuterProducts<4>(vectors_, states, noise.rows, w_.data()));
-  const Sign crossing = rng.coin() ? 1 : -1;
+  const std::size_t lag = std::min(std::bit_floor(regions), kLongestLag);
+  with_width<2, 3, 4>(feature_count(deal), [&](auto height) {
+    using Height = decltype(height);
+    const auto run = [&]<std::size_t Quads>() {
+      const OuterProducts<Quads, Height> space(vectors_.data(), states, height, noise.rows,
+                                               w_.data(), lag);
+      Stream coins = rng.fork();
+      walk(space, kPairThreshold, coins, signs_, matrix, job);
+    };
+    if (noise.quads == 1) run.template operator()<1>();
+    if (noise.quads == 2) run.template operator()<2>();
+    if (noise.quads == 4) run.template operator()<4>();
+  });
+  const int crossing = rng.coin() ? 1 : -1;
   std::uint8_t* crossed = crossed_.data();
-  for (std::size_t t = 0; t < pairs; ++t) crossed[vectors_[t].a] = signs_[t] == crossing ? 1 : 0;
+  const Sign* signs = signs_.data();
+  for (const OuterProduct& v : vectors_) crossed[v.a] = *signs++ == crossing ? 1 : 0;
 }
 
-Factors Dealer::describe_states(const Deal& deal, std::size_t begin, std::size_t pairs) {
-  constexpr std::size_t kPairsAhead = 8;
+const Quad* Dealer::describe_states(const Deal& deal, std::size_t begin, std::size_t pairs) {
   const StateFeatures features(deal);
   const std::size_t quads = quads_for(feature_count(deal));
-  const auto particle = [&](std::size_t pair, std::size_t side) {
-    return deal.order.particle(begin + 2 * pair + side);
-  };
-  states_.resize(pairs * quads);
-  Quad* difference = states_.data();
-  for (std::size_t pair = 0; pair < pairs; ++pair) {
-    if (pair + kPairsAhead < pairs) {
-      __builtin_prefetch(deal.order.scores(particle(pair + kPairsAhead, 0)));
-      __builtin_prefetch(deal.order.scores(particle(pair + kPairsAhead, 1)));
+  const Keyed* ranked = deal.order.ranked().data() + begin;
+  states_.resize(2 * pairs * quads);
+  Quad* rows = states_.data();
+  with_width<1, 2>(quads, [&](auto width) {
+    // The scores lie anywhere in memory. A loop that only fetches them has many on their way at
+    // once.
+    const float* scores = deal.order.scores(0);
+    const std::size_t stride = deal.order.score_count();
+    for (std::size_t i = 0; i < 2 * pairs; ++i)
+      std::memcpy(rows + i * width, scores + ranked[i].item * stride, width * sizeof(Quad));
+    for (std::size_t pair = 0; pair < pairs; ++pair) {
+      for (std::size_t q = 0; q < width; ++q) {
+        rows[pair * width + q] =
+            features(rows[2 * pair * width + q], ranked[2 * pair].item, q) -
+            features(rows[(2 * pair + 1) * width + q], ranked[2 * pair + 1].item, q);
+      }
     }
-    for (std::size_t q = 0; q < quads; ++q)
-      *difference++ = features(particle(pair, 0), q) - features(particle(pair, 1), q);
-  }
-  shorten_outliers(states_, quads);
-  return {states_.data(), quads};
+    sizes_.resize(pairs);
+    shorten_outliers(rows, width, sizes_);
+  });
+  return rows;
 }
 
 Factors Dealer::describe_noise(const Deal& deal, std::size_t begin, std::size_t pairs) {
@@ -158,21 +183,27 @@ Factors Dealer::describe_noise(const Deal& deal, std::size_t begin, std::size_t 
   return {noise_.data(), quads};
 }
 
-// The short vectors then have the last word, and cancel what the long ones left.
-void Dealer::list_longest_first(Factors states, Factors noise, std::size_t pairs,
-                                std::size_t regions) {
+// The short vectors then have the last word, and cancel what the long ones left. Within a class the
+// regions take turns, so that the processor can overlap their steps.
+void Dealer::list_longest_first(Factors noise, std::size_t pairs, std::size_t regions) {
   unsorted_.resize(pairs);
   vectors_.resize(pairs);
-  const std::size_t region_share = (regions << 16) / pairs;  // spares a division for each pair
   std::array<Index, kClasses> starts{};
-  for (Index pair = 0; pair < pairs; ++pair) {
-    const Index block = blocks_[pair];
-    const float size = 2 * squared_norm(states.row(pair), states.quads) *
-                       squared_norm(noise.row(block), noise.quads);
-    unsorted_[pair] = {pair, block, static_cast<Index>(pair * region_share >> 16),
-                       size > kLeastSize ? 1 / size : 0};
-    ++starts[class_of(unsorted_[pair])];
-  }
+  OuterProduct* next = unsorted_.data();
+  const std::size_t each = pairs / regions;
+  const std::size_t longer = pairs % regions;  // the first regions have a pair more
+  with_width<1>(noise.quads, [&](auto quads) {
+    for (std::size_t step = 0; step <= each; ++step) {
+      for (Index region = 0; region < (step < each ? regions : longer); ++region) {
+        const auto pair =
+            static_cast<Index>(region * each + std::min<std::size_t>(region, longer) + step);
+        const Index block = blocks_[pair];
+        const float size = 2 * sizes_[pair] * squared_norm(noise.rows + block * quads, quads);
+        *next = {pair, block, region, size > kLeastSize ? 1 / size : 0};
+        ++starts[class_of(*next++)];
+      }
+    }
+  });
   std::exclusive_scan(starts.begin(), starts.end(), starts.begin(), Index{0});
   for (const OuterProduct& v : unsorted_) vectors_[starts[class_of(v)]++] = v;
 }

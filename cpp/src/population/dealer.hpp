@@ -49,18 +49,19 @@ class Dealer {
                   const Job& job);
 
   // Each has a row for each pair: its states' difference, or the scores of its first point.
-  Factors describe_states(const Deal& deal, std::size_t begin, std::size_t pairs);
+  const Quad* describe_states(const Deal& deal, std::size_t begin, std::size_t pairs);
   Factors describe_noise(const Deal& deal, std::size_t begin, std::size_t pairs);
 
-  void list_longest_first(Factors states, Factors noise, std::size_t pairs, std::size_t regions);
+  void list_longest_first(Factors noise, std::size_t pairs, std::size_t regions);
   void descend(std::size_t nodes);
 
   Aligned<Quad> states_, noise_, w_;
   Aligned<std::uint32_t> digits_;
   std::vector<OuterProduct> unsorted_, vectors_;
+  std::vector<float> sizes_;  // the squared norms of the states' differences
   std::vector<Sign> signs_;
-  std::vector<std::uint8_t>
-      crossed_;                // whether a node gives its block's halves the other way round
+  // Whether a node gives its block's halves the other way round.
+  std::vector<std::uint8_t> crossed_;
   std::vector<Index> blocks_;  // the block that each node of the current level has
 };
 

@@ -53,8 +53,9 @@ class MirroredNet {
       scramble[0] = ~std::uint64_t{0};
       const DigitMap columns =
           composed(scramble, sources_[(first_axis + j) % kSobolAxes].directions(digits), digits);
-      for (std::size_t k = 0; k < digits; ++k) flips_[k * width + j] = columns[k];
-      shift_[j] = rng.bits();
+      const std::uint64_t keys[] = {rng.bits(), rng.bits()};
+      for (std::size_t k = 0; k < digits; ++k) flips_[k * width + j] = with_turn(columns[k], keys);
+      shift_[j] = with_turn(rng.bits(), keys);
       outermost_[j] = rng.uniform();
       moves_[j] = drawn_moves(rng);
     }
@@ -70,15 +71,14 @@ class MirroredNet {
   // Writes a row for each of the positions.
   void write(std::span<const Index> positions, double* rows) const {
     const Moves* moves = moves_.data();
-    const std::size_t cell_digits = cell_digits_;
-    const std::uint64_t band = std::max<std::uint64_t>(static_cast<std::uint64_t>(tail_cells_), 4)
-                               << (cell_digits + 1);
-    points_.write(positions, rows, [&](std::uint64_t digits, std::size_t axis) {
-      const std::int64_t move = moves[axis].at(digits, cell_digits);
-      // Twice the digits wrap round to about 0 near a face, and near the centre.
-      if (2 * digits + band < 2 * band) [[unlikely]]
+    const std::uint64_t cell = std::uint64_t{1} << cell_digits_;
+    const std::uint64_t band =
+        std::max<std::uint64_t>(static_cast<std::uint64_t>(tail_cells_), 4) * cell;
+    points_.write(positions, rows, [=, this](std::uint64_t digits, std::size_t axis) {
+      // Both wrap round: to about 0 near a face, and in the cell above the centre.
+      if (digits + band < 2 * band || digits - kCentre < cell) [[unlikely]]
         return moved_with_care(digits, axis);
-      return unit_interval(digits + static_cast<std::uint64_t>(move));
+      return unit_interval(digits + static_cast<std::uint64_t>(moves[axis][digits & kTurnMask]));
     });
   }
 
@@ -116,27 +116,32 @@ class MirroredNet {
   // law's error, and is left alone. Its count varies as it is.
   static constexpr double kWall = 0.625;
 
-  struct Moves {
-    // For the point with these digits.
-    std::int64_t at(std::uint64_t digits, std::size_t cell_digits) const {
-      const std::uint64_t is_above = digits >> 63;
-      const std::uint64_t cell = (digits ^ (0 - is_above)) >> cell_digits;  // from the nearer face
-      const std::uint64_t order = (cell | 3) * key >> 62;
-      return lengths[((cell & 3) ^ order) + 4 * is_above];
-    }
+  static constexpr std::uint64_t kCentre = std::uint64_t{1} << 63;
+  static constexpr std::uint64_t kTurnMask = 7;
 
-    std::array<std::int64_t, 8> lengths;  // in fractions of 2^64: below the centre, then above it
-    std::uint64_t key;
-  };
+  // In fractions of 2^64: for the cells' four turns below the centre, and then above it.
+  using Moves = std::array<std::int64_t, kTurnMask + 1>;
+
+  // Writes the cell's turn in the last three digits, which a double has no room for. The turn is
+  // linear in the digits, so the net carries it along at no cost.
+  std::uint64_t with_turn(std::uint64_t digits, const std::uint64_t (&keys)[2]) const {
+    const std::uint64_t is_above = digits >> 63;
+    const std::uint64_t cell = (digits ^ (0 - is_above)) >> cell_digits_;  // from the nearer face
+    const auto parity = [cell](std::uint64_t key) {
+      return static_cast<std::uint64_t>(__builtin_parityll(cell >> 2 & key));
+    };
+    const std::uint64_t order = 2 * parity(keys[0]) + parity(keys[1]);
+    return (digits & ~kTurnMask) + ((cell & 3) ^ order) + 4 * is_above;
+  }
 
   Moves drawn_moves(Stream& rng) const {
-    Moves moves{{}, rng.bits()};
+    Moves moves{};
     std::int64_t sum = 0;
     for (std::size_t k = 0; k < 4; ++k)
-      sum += moves.lengths[k] = static_cast<std::int64_t>(rng.bits() >> (62 - cell_digits_));
+      sum += moves[k] = static_cast<std::int64_t>(rng.bits() >> (62 - cell_digits_));
     for (std::size_t k = 0; k < 4; ++k) {
-      moves.lengths[k] -= sum / 4;
-      moves.lengths[4 + k] = -moves.lengths[k];
+      moves[k] -= sum / 4;
+      moves[4 + k] = -moves[k];
     }
     return moves;
   }
@@ -144,9 +149,9 @@ class MirroredNet {
   double moved_with_care(std::uint64_t digits, std::size_t axis) const {
     double u = unit_interval(digits);
     if (std::min(u, 1 - u) * cells_ < tail_cells_) u = placed_in_tail(u, axis);
-    double move = static_cast<double>(moves_[axis].at(digits, cell_digits_)) * 0x1p-64;
+    double move = static_cast<double>(moves_[axis][digits & kTurnMask]) * 0x1p-64;
     // The cell above the centre breaks the mirror, or else the count below a half would never vary.
-    if (digits >> cell_digits_ == std::uint64_t{1} << (63 - cell_digits_)) move = -move;
+    if (digits >> cell_digits_ == kCentre >> cell_digits_) move = -move;
     const double wall = kWall * static_cast<double>(std::uint64_t{1} << cell_digits_) * 0x1p-64;
     if (std::min(u, 1 - u) < wall) return u;
     const double moved = wall + std::abs(u + move - wall);
@@ -154,7 +159,7 @@ class MirroredNet {
   }
 
   double placed_in_tail(double u, std::size_t axis) const {
-    const double cell = std::floor(std::min(u, 1 - u) * cells_);
+    const double cell = static_cast<int>(std::min(u, 1 - u) * cells_);
     const double outermost = outermost_[axis];
     const double tail = (cell + (cell == 0 ? outermost : 1 - outermost)) / cells_;
     return strictly_inside(u < 0.5 ? tail : 1 - tail);

@@ -3,11 +3,13 @@
 //
 // Each vector counts twice: in the whole population, and in its own region of it. These are two
 // levels of the paper's boxes, so the walk also balances functions that are linear only region by
-// region.
+// region. The walk looks at the whole only every few steps, so that steps in different regions need
+// not wait for each other.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
-#include <span>
+#include <cstdint>
 
 #include "runtime/limits.hpp"
 
@@ -18,9 +20,15 @@ using Quad = float __attribute__((vector_size(16)));
 
 inline float total(Quad q) { return (q[0] + q[2]) + (q[1] + q[3]); }
 
+// By the sign's bit. A product would compile to a branch, which a walk's signs would defeat.
+inline Quad times(int sign, Quad q) {
+  using Bits = std::uint32_t __attribute__((vector_size(16)));
+  return (Quad)((Bits)q ^ (static_cast<std::uint32_t>(sign) & 0x80000000U));
+}
+
 inline float squared_norm(const Quad* row, std::size_t quads) {
-  Quad sum{};
-  for (std::size_t q = 0; q < quads; ++q) sum += row[q] * row[q];
+  Quad sum = row[0] * row[0];
+  for (std::size_t q = 1; q < quads; ++q) sum += row[q] * row[q];
   return total(sum);
 }
 
@@ -31,62 +39,66 @@ struct OuterProduct {
 
 // Rows of features.
 struct Factors {
-  const Quad* row(Index i) const { return rows + i * quads; }
-
   const Quad* rows;
   std::size_t quads;
 };
 
-// An overlap is in units of its own vector's squared norm, since the norms differ widely.
-template <std::size_t BQuads>
+// An overlap is in units of its own vector's squared norm, since the norms differ widely. Height is
+// a constant, or else a size_t: the features of a.
+template <std::size_t BQuads, class Height>
 class OuterProducts {
  public:
-  // w starts at zero, and has a matrix for the whole and then one for each region.
-  OuterProducts(std::span<const OuterProduct> vectors, Factors a, const Quad* b, Quad* w)
-      : vectors_(vectors), a_(a), b_{b, BQuads}, w_(w) {}
+  // w starts at zero. It has a matrix for the whole, one for the whole as it was last seen, and
+  // then one for each region. `lag` is the steps between two looks, a power of two.
+  OuterProducts(const OuterProduct* vectors, const Quad* a, Height height, const Quad* b, Quad* w,
+                std::size_t lag)
+      : vectors_(vectors), a_(a), b_(b), height_(height), w_(w), lag_(lag) {}
 
   double overlap(std::size_t t) const {
     const OuterProduct v = vectors_[t];
-    const Quad* whole = w_;
-    const Quad* region = matrix_of(v);
-    Quad sum{};
-    for (std::size_t q = 0; q < BQuads; ++q) {
-      Quad column{};
-      for (std::size_t p = 0; p < a_.quads; ++p, whole += 4, region += 4) {
-        const Quad a = a_.row(v.a)[p];
-        column += (a[0] * (whole[0] + region[0]) + a[1] * (whole[1] + region[1])) +
-                  (a[2] * (whole[2] + region[2]) + a[3] * (whole[3] + region[3]));
-      }
-      sum += column * (b_.row(v.b)[q] * v.inverse_size);
+    const float* a = a_of(v);
+    const Quad* b = b_ + v.b * BQuads;
+    const Quad* seen = matrix(1);
+    const Quad* region = matrix(2 + v.region);
+    Quad columns[BQuads];
+    for (std::size_t q = 0; q < BQuads; ++q) columns[q] = a[0] * (seen[q] + region[q]);
+    for (std::size_t k = 1; k < height_; ++k) {
+      for (std::size_t q = 0; q < BQuads; ++q)
+        columns[q] += a[k] * (seen[k * BQuads + q] + region[k * BQuads + q]);
     }
+    Quad sum = columns[0] * (b[0] * v.inverse_size);
+    for (std::size_t q = 1; q < BQuads; ++q) sum += columns[q] * (b[q] * v.inverse_size);
     return total(sum);
   }
 
   void add(std::size_t t, int sign) const {
     const OuterProduct v = vectors_[t];
-    Quad* whole = w_;
-    Quad* region = matrix_of(v);
-    for (std::size_t q = 0; q < BQuads; ++q) {
-      const Quad b = b_.row(v.b)[q] * static_cast<float>(sign);
-      for (std::size_t p = 0; p < a_.quads; ++p, whole += 4, region += 4) {
-        const Quad a = a_.row(v.a)[p];
-        for (std::size_t k = 0; k < 4; ++k) {
-          const Quad entry = a[k] * b;
-          whole[k] += entry;
-          region[k] += entry;
-        }
+    const float* a = a_of(v);
+    Quad* whole = matrix(0);
+    Quad* region = matrix(2 + v.region);
+    Quad b[BQuads];
+    for (std::size_t q = 0; q < BQuads; ++q) b[q] = times(sign, b_[v.b * BQuads + q]);
+    for (std::size_t k = 0; k < height_; ++k) {
+      const float factor = a[k];
+      for (std::size_t q = 0; q < BQuads; ++q) {
+        whole[k * BQuads + q] += factor * b[q];
+        region[k * BQuads + q] += factor * b[q];
       }
     }
+    if ((t & (lag_ - 1)) == 0) std::copy_n(whole, height_ * BQuads, matrix(1));
   }
 
  private:
-  Quad* matrix_of(const OuterProduct& v) const {
-    return w_ + (1 + v.region) * 4 * a_.quads * BQuads;
+  const float* a_of(const OuterProduct& v) const {
+    return reinterpret_cast<const float*>(a_ + v.a * ((height_ + 3) / 4));
   }
+  Quad* matrix(std::size_t i) const { return w_ + i * height_ * BQuads; }
 
-  std::span<const OuterProduct> vectors_;
-  Factors a_, b_;
+  const OuterProduct* vectors_;
+  const Quad *a_, *b_;
+  Height height_;
   Quad* w_;
+  std::size_t lag_;
 };
 
 }  // namespace subgqmc

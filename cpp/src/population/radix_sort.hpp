@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <numeric>
 #include <span>
 #include <utility>
 #include <vector>
@@ -52,10 +53,14 @@ class RadixSort {
     };
     places_.assign(stretches.count() * buckets, 0);
     for_each_item([](Keyed /*keyed*/, Index& count) { ++count; });
-    Index before = 0;
-    for (std::size_t bucket = 0; bucket < buckets; ++bucket) {
-      for (std::size_t at = bucket; at < places_.size(); at += buckets)
-        before += std::exchange(places_[at], before);
+    if (places_.size() == buckets) {
+      std::exclusive_scan(places_.begin(), places_.end(), places_.begin(), Index{0});
+    } else {
+      Index before = 0;
+      for (std::size_t bucket = 0; bucket < buckets; ++bucket) {
+        for (std::size_t at = bucket; at < places_.size(); at += buckets)
+          before += std::exchange(places_[at], before);
+      }
     }
     for_each_item([out = to.data()](Keyed keyed, Index& place) { out[place++] = keyed; });
   }

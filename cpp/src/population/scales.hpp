@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <limits>
 #include <optional>
 
 #include "simd/kernels.hpp"
@@ -29,18 +30,19 @@ struct Coordinate {
 // The scale that gives a normal law about its standard scores, from the quantiles of a few of the
 // `count` values. Nothing where they are all the same.
 template <class Values>
-std::optional<Scale> scale_of(const Values& values, std::size_t count) {
-  constexpr std::size_t kSample = 48;
+std::optional<Scale> scale_of(const Values& values, std::size_t count, const Kernels& simd) {
   constexpr std::uint64_t kGoldenStep = 0x9e3779b9;  // no pattern in the rows keeps in step with it
   constexpr double kTenthsApart = 2.56;              // the outer deciles of a normal law
-  std::array<double, kSample> halves{};
+  std::array<double, kScaleSample> halves{};
+  halves.fill(std::numeric_limits<double>::infinity());
   std::size_t finite = 0;
-  for (std::uint64_t k = 0; k < std::min(count, kSample); ++k) {
-    const double x = values[count <= kSample ? k : (k * kGoldenStep & 0xffffffff) * count >> 32];
+  for (std::uint64_t k = 0; k < std::min(count, kScaleSample); ++k) {
+    const double x =
+        values[count <= kScaleSample ? k : (k * kGoldenStep & 0xffffffff) * count >> 32];
     if (std::isfinite(x)) halves[finite++] = x / 2;
   }
-  std::sort(halves.begin(), halves.begin() + static_cast<std::ptrdiff_t>(finite));
-  const double centre = halves[finite / 2];
+  simd.sort_sample(halves.data());
+  const double centre = finite == 0 ? 0 : halves[finite / 2];
   double spread =
       finite == 0 ? 0 : (halves[finite - 1 - finite / 10] - halves[finite / 10]) / kTenthsApart;
   if (spread == 0) {  // nearly all are equal, so the few others set the scale

@@ -48,11 +48,11 @@ void StateOrder::order(std::span<Keyed> items, int depth, const Job& job) {
   varying_.clear();
   for (std::size_t j = 0; j < states_.coordinates; ++j) {
     const Among<Coordinate<Real>> values{coordinate<Real>(j), items.data()};
-    if (const auto scale = scale_of(values, items.size())) varying_.push_back({j, *scale});
+    if (const auto scale = scale_of(values, items.size(), *simd_)) varying_.push_back({j, *scale});
   }
   weight_scale_.reset();
   if (weights_ != nullptr)
-    weight_scale_ = scale_of(Among<const double*>{weights_, items.data()}, items.size());
+    weight_scale_ = scale_of(Among<const double*>{weights_, items.data()}, items.size(), *simd_);
   if (depth == 0) {
     score_count_ = std::min(varying_.size(), kMostScores);
     scores_.resize(items.size() * score_count_ + kMostCurveAxes);
@@ -92,7 +92,7 @@ void StateOrder::find_keys(std::span<Keyed> items, std::size_t digits, bool keep
   const std::size_t summed = (varying_.size() + kMostScores - 1) / kMostScores;  // in one score
   const float shrink = summed > 1 ? 1 / std::sqrt(static_cast<float>(summed)) : 1;
   const std::uint32_t last_key = (std::uint32_t{1} << digits) - 1;
-  alignas(64) float scores[kMostCurveAxes][kTile]{};
+  alignas(64) float scores[kMostCurveAxes][kTile];
   alignas(64) double values[kTile]{};
   alignas(64) std::uint32_t keys[kTile];
   for (std::size_t first = 0; first < items.size(); first += kTile) {

@@ -19,6 +19,7 @@ class StateOrder {
             const Job& job);
 
   std::size_t size() const { return ranked_.size(); }
+  std::span<const Keyed> ranked() const { return ranked_; }
   Index particle(std::size_t rank) const { return ranked_[rank].item; }
 
   // A particle has a score for each coordinate that varies. Where those are too many, each score is

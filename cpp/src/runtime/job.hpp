@@ -50,7 +50,8 @@ class Job {
 
     const std::function<bool(double)>& callback;
     std::thread::id caller = std::this_thread::get_id();
-    std::chrono::steady_clock::time_point next_callback = std::chrono::steady_clock::now();
+    std::chrono::steady_clock::time_point next_callback =
+        std::chrono::steady_clock::time_point::min();
     std::atomic<bool> cancelled = false;
     std::atomic<double> fraction = 0;
     std::atomic<std::uint64_t> steps = 0;

@@ -17,6 +17,8 @@ struct Stretches {
   // calls come one after another, so they may share its workspace.
   template <class Task>
   void run(std::size_t threads, const Job& job, const Task& task) const {
+    if (items == 0) return;
+    if (items <= size) return task(0, 0, items, 0);  // too short to poll, or to report
     const std::size_t team = std::min(threads, count());
     const auto work = [&](std::size_t thread, Job part) {
       for (std::size_t s = thread * count() / team; s < (thread + 1) * count() / team; ++s) {

@@ -40,6 +40,7 @@ constexpr Kernels kernels_named(const char* name) noexcept {
           combine_columns,
           add_scores,
           hilbert_places,
+          sort_sample,
           normal_scores,
           count_quantiles<false>,
           count_quantiles<true>,

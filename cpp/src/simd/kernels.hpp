@@ -200,6 +200,9 @@ struct Scale {
   double half_centre, factor;
 };
 
+// The values that a scale is found from.
+inline constexpr std::size_t kScaleSample = 48;
+
 // Rows to invert, each with its own parameters. Their count is a multiple of kTile.
 inline constexpr std::size_t kInvertedRows = 256;
 
@@ -313,6 +316,9 @@ struct Kernels {
   // From scores[axis][kTile], the first `digits` binary digits of each point's place on the curve.
   void (*hilbert_places)(const float* scores, std::size_t axes, std::size_t digits,
                          std::uint32_t* places);
+
+  // Sorts kScaleSample values, none of which is NaN.
+  void (*sort_sample)(double* values);
 
   // Roughly the normal quantile of each digits / 2^32. count is a multiple of kMaxLanes.
   void (*normal_scores)(const std::uint32_t* digits, std::size_t count, float* scores);

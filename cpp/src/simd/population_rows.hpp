@@ -28,37 +28,71 @@ Words squeezed(Floats score) {
 
 // Skilling's method (Programming the Hilbert curve, 2004): each digit reflects or exchanges the
 // lower digits, and the digits, taken in turn from each axis, are then a Gray code of the place.
+// Two vectors go abreast, since each digit waits for the one before. Axes is 0 for any number.
+template <std::size_t Axes>
+void places_on_curve(const float* scores, std::size_t given_axes, std::size_t digits,
+                     std::uint32_t* places) {
+  constexpr std::size_t kAbreast = 2;
+  const std::size_t axes = Axes > 0 ? Axes : given_axes;
+  const auto is_set = [](Words word) { return (Words)((Ints)word >> 31); };
+  for (std::size_t lane = 0; lane < kTile; lane += kAbreast * kLanes) {
+    Words x[Axes > 0 ? Axes : kMostCurveAxes][kAbreast];
+    for (std::size_t j = 0; j < axes; ++j) {
+      for (std::size_t v = 0; v < kAbreast; ++v)
+        x[j][v] = squeezed(load<Floats>(scores + j * kTile + lane + v * kLanes)) << 1;
+    }
+    Words place[kAbreast]{};
+    // The digit at hand is the top one, and each round shifts it out.
+    std::size_t found = 0;
+    for (; found < digits; found += axes) {
+      for (std::size_t v = 0; v < kAbreast; ++v) {
+        Words first = x[0][v];
+        place[v] = (place[v] << 1) - is_set(first);
+        first = (first ^ is_set(first)) << 1;
+        for (std::size_t j = 1; j < axes && (Axes > 0 || found + j < digits); ++j) {
+          const Words set = is_set(x[j][v]);
+          const Words rest = x[j][v] << 1;
+          const Words exchanged = (first ^ rest) & ~set;
+          place[v] = (place[v] << 1) - set;
+          first ^= set | exchanged;
+          x[j][v] = rest ^ exchanged;
+        }
+        x[0][v] = first;
+      }
+    }
+    for (std::size_t v = 0; v < kAbreast; ++v) {
+      if (Axes > 0) place[v] >>= found - digits;
+      for (unsigned span = 1; span < 32; span *= 2) place[v] ^= place[v] >> span;
+      store(places + lane + v * kLanes, place[v]);
+    }
+  }
+}
+
 void hilbert_places(const float* scores, std::size_t axes, std::size_t digits,
                     std::uint32_t* places) {
-  for (std::size_t lane = 0; lane < kTile; lane += kLanes) {
-    Words x[kMostCurveAxes];
-    for (std::size_t j = 0; j < axes; ++j)
-      x[j] = squeezed(load<Floats>(scores + j * kTile + lane)) << 1;
-    Words place{};
-    if (axes == 1) {
-      store(places + lane, x[0] >> (32 - digits));
-      continue;
-    }
-    // The digit at hand is the top one, and each round shifts it out.
-    for (std::size_t left = digits; left > 0;) {
-      const auto is_set = [](Words word) { return (Words)((Ints)word >> 31); };
-      Words first = x[0];
-      place = place << 1 | first >> 31;
-      first = (first ^ is_set(first)) << 1;
-      --left;
-      for (std::size_t j = 1; j < axes && left > 0; ++j, --left) {
-        const Words set = is_set(x[j]);
-        const Words rest = x[j] << 1;
-        const Words exchanged = (first ^ rest) & ~set;
-        place = (place << 1) - set;
-        first ^= set | exchanged;
-        x[j] = rest ^ exchanged;
-      }
-      x[0] = first;
-    }
-    for (unsigned span = 1; span < 32; span *= 2) place ^= place >> span;
-    store(places + lane, place);
+  if (axes == 2) return places_on_curve<2>(scores, axes, digits, places);
+  if (axes == 3) return places_on_curve<3>(scores, axes, digits, places);
+  if (axes > 3) return places_on_curve<0>(scores, axes, digits, places);
+  for (std::size_t lane = 0; lane < kTile; lane += kLanes)
+    store(places + lane, squeezed(load<Floats>(scores + lane)) >> (31 - digits));
+}
+
+// By counting, which takes no branch that could be mispredicted.
+void sort_sample(double* values) {
+  constexpr std::size_t kVectors = kScaleSample / kDoubles;
+  Doubles sample[kVectors];
+  __builtin_memcpy(sample, values, sizeof sample);
+  Flags below[kVectors]{};
+  for (std::size_t i = 0; i < kScaleSample; ++i) {
+    for (std::size_t v = 0; v < kVectors; ++v)
+      below[v] = values[i] < sample[v] ? below[v] + 1 : below[v];
   }
+  std::int64_t ranks[kScaleSample];
+  double unsorted[kScaleSample];
+  __builtin_memcpy(ranks, below, sizeof ranks);
+  __builtin_memcpy(unsorted, sample, sizeof unsorted);
+  std::int64_t equal[kScaleSample]{};  // so far, of those with each rank
+  for (std::size_t i = 0; i < kScaleSample; ++i) values[ranks[i] + equal[ranks[i]]++] = unsorted[i];
 }
 
 // Polya's approximation: the square of the score is about -(pi / 2) log(4u (1 - u)). It only steers

@@ -17,6 +17,7 @@ from .record import Call, Record, Replay
 from .states import as_states, as_weights
 from .step import Step
 
+_FLOAT64 = np.dtype(np.float64)
 _FIRST_AXES = 4  # that the walk balances, before any step has shown how many are drawn
 
 
@@ -98,6 +99,8 @@ class Noise:
         self._row_shape = self._mapping.point_shape
         self._options = _core.Options(workers=thread_count(self._workers), seed=core_seed(rng))
         self._core = _core.Noise(self._mapping.core, self._options, self._walk)
+        is_flat = self._mapping.is_compiled and len(self._row_shape) == 1
+        self._is_plain = is_flat and self._domain is not None and self._record is None
 
     def __getstate__(self) -> dict[str, Any]:
         kept = ("dtype", "_walk", "_workers", "_axes", "_draws", "_record", "_replay")
@@ -220,6 +223,11 @@ class Noise:
         ndarray of shape (n, d)
             For a domain, its points take the place of the last axis.
         """
+        is_usual = out is None and weights is None and self.dtype is _FLOAT64
+        if is_usual and self._is_plain and self._replay is None:
+            points = self._core.draw_if_plain(states)
+            if points is not None:
+                return points
         if self._domain is None:
             raise TypeError("draw needs a Noise with a domain, as in Noise(2); without one, use at")
         rows = as_states(states)
