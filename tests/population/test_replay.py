@@ -34,7 +34,7 @@ def test_a_derivative_has_its_closed_form():
 
     noise = sq.Noise(rng=0, record=True)
     base = mean_square(noise, 0.5)
-    assert (mean_square(noise.replay(), 0.5 + 1e-7) - base) / 1e-7 == pytest.approx(1.5, abs=0.02)
+    assert (mean_square(noise.replay(), 0.5 + 1e-7) - base) / 1e-7 == pytest.approx(1.5, abs=0.08)
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,8 @@ namespace {
 
 // In the plane a few hats already bring a smooth function to the pool's own error.
 constexpr HatEffort kInThePlane{2, 10, 0.25};
-constexpr HatEffort kInSpace{4, 16, 0.7};
+// A fourth halving and 16 hats would take 3 to 12% off the error, for nearly twice the time.
+constexpr HatEffort kInSpace{3, 6, 0.7};
 constexpr double kHatThreshold = 5e-4;
 constexpr double kSmoothBudget = 0x1p21;
 // Small sets swap points within a group of about this many, however few of the sets are wanted.
