@@ -1,6 +1,7 @@
 """Awkward input to every public function: a right answer or a clear error, and no changed input."""
 
 import contextlib
+import math
 import re
 import warnings
 
@@ -105,10 +106,11 @@ def test_walk(vectors, threshold, paired):
 @settings(max_examples=300)
 @given(arrays(), counts, st.none() | st.lists(numbers, min_size=9, max_size=9))
 def test_thin(data, n, weights):
-    weights = None if weights is None or not data.ndim else np.array(weights[: len(data)])
+    rows = math.prod(data.shape[: 1 if data.ndim < 3 else 2])  # three axes are chains of draws
+    weights = None if weights is None or not data.ndim else np.array(weights[:rows])
     with outcome("data|n|weights", data):
-        repeats = np.bincount(sq.thin(data, n, weights=weights, rng=0), minlength=len(data))
-        share = np.ones(len(data)) if weights is None else weights / weights.max()
+        repeats = np.bincount(sq.thin(data, n, weights=weights, rng=0), minlength=rows)
+        share = np.ones(rows) if weights is None else weights / weights.max()
         assert repeats.sum() == n
         assert (abs(repeats - n * share / share.sum()) < 1 + 1e-9).all()
 
