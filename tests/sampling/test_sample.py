@@ -273,3 +273,30 @@ def test_part_of_a_large_set_is_a_simple_random_sample(n):
 def test_a_small_pool_with_many_axes_takes_the_quick_method():
     auto, boxes = (sq.sample(32, 500, pool="iid", method=m, rng=0) for m in ("auto", "boxes"))
     assert np.array_equal(auto, boxes)
+
+
+@pytest.mark.parametrize("n", [17, 33, 41])
+def test_no_wave_resonates_with_a_small_random_lattice(n):
+    sets, k = sq.sample(n, 3, sets=1500, rng=0), np.arange(1, 2 * n + 2)
+    waves = 2**0.5 * np.cos(np.pi * sets[..., None] * k)
+    for first, second in [(0, 1), (1, 2)]:
+        sums = waves[:, :, first].transpose(0, 2, 1) @ waves[:, :, second]
+        assert np.mean(sums**2, axis=0).max() < 2.2**2 * n
+
+
+@pytest.mark.parametrize("n", [31_430, 31_431, 70_000])
+def test_two_lattices_make_up_a_size_far_from_a_prime(n):
+    sets = sq.sample(n, 3, sets=6, rng=0)
+    assert all(len(np.unique(points[:, 0])) == n for points in sets)
+    errors = np.exp(sets.sum(axis=2)).mean(axis=1) - (np.e - 1) ** 3
+    assert np.sqrt(np.mean(errors**2)) < 0.5 / n  # one point's share would be 2.6 / n
+    rows = sq.sample(n, 3, sets=150, dtype="f4", rng=1)[:, [0, n // 2 - 40, -1]].reshape(150, -1)
+    assert stats.kstest(rows, "uniform").pvalue.min() > 1e-4
+
+
+@pytest.mark.parametrize("n", [2049, 4096, 5003])
+def test_a_large_set_is_in_random_order(n):
+    sets = sq.sample(n, 1, sets=200, pool="sobol", rng=0)[..., 0]
+    assert (abs(np.sort(sets) * n - np.arange(n) - 0.5) <= 0.5).all()
+    for part in (sets[:, :64], sets[:, : 64 * 32 : 32]):
+        assert 0.8 < part.mean(axis=1).std() * (12 * 64) ** 0.5 < 1.2

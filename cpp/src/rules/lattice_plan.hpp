@@ -23,6 +23,9 @@ struct Choice {
 inline Choice choice_for(std::size_t axis, std::size_t prime, std::size_t d) {
   constexpr double kKept = 3, kDrawnForSecondAxis = 10.5;
   constexpr double kBudget = 0x1p23, kLeastDrawn = 48, kMostDrawn = 192;
+  // A small lattice has few waves to share the error among, so it is a little less choosy.
+  constexpr std::size_t kSmall = 200;
+  if (axis == 1 && prime < kSmall) return {3, 9};
   const auto earlier = static_cast<double>(axis);
   const double distinct = std::max(kDrawnForSecondAxis, static_cast<double>(prime) / 2);
   const double wanted = std::min(kDrawnForSecondAxis * earlier * std::sqrt(earlier), distinct);

@@ -12,6 +12,8 @@ namespace {
 constexpr std::size_t kCachedStretch = 1024;
 constexpr std::size_t kScoredInATask = 128 * kCachedStretch;
 constexpr std::size_t kPowersAtOnce = 64;
+// In a shorter period the rotations of a candidate may repeat it, so they are not used.
+constexpr std::size_t kLeastRotatedPeriod = 128;
 
 }  // namespace
 
@@ -39,7 +41,8 @@ PrimeSearch::PrimeSearch(std::size_t prime, double rough, Stream& rng)
 
 std::vector<PrimeSearch::Candidate> PrimeSearch::draw(std::size_t count, Stream& rng,
                                                       const Job& job) const {
-  std::vector<Candidate> found(rounded_up(count, kRotations));
+  const std::size_t spacing = period_ < kLeastRotatedPeriod ? kRotations : 1;
+  std::vector<Candidate> found(rounded_up(count * spacing, kRotations));
   for (std::size_t c = 0; c < found.size(); ++c) {
     const bool is_first = c % kRotations == 0;
     found[c].exponent =
@@ -59,6 +62,7 @@ std::vector<PrimeSearch::Candidate> PrimeSearch::draw(std::size_t count, Stream&
     part.done();
   });
   for (std::size_t i = 0; i < sums.size(); ++i) found[i % found.size()].score += sums[i];
+  for (std::size_t c = 0; c < count; ++c) found[c] = found[c * spacing];
   found.resize(count);
   return found;
 }
