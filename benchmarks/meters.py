@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import os
 import statistics
 import subprocess
 import sys
 import timeit
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+
+import subgqmc as sq
 
 _PEAK = """
 import re, time, numpy as np, subgqmc as sq
@@ -18,6 +21,18 @@ before, start = status("VmRSS"), time.perf_counter()
 result = {call}
 print(time.perf_counter() - start, status("VmHWM") - before, result.nbytes)
 """
+
+
+def instruction_sets() -> Iterator[str]:
+    """Has the core use each set that this processor runs, in turn."""
+    for name in ("portable", "avx2", "avx512"):
+        os.environ["SUBGQMC_SIMD"] = name
+        try:
+            yield sq.instruction_set()
+        except ValueError:
+            continue
+        finally:
+            del os.environ["SUBGQMC_SIMD"]
 
 
 def median_seconds(*calls: Callable[[], object], runs: int = 15) -> list[float]:

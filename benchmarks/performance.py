@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import timeit
 import warnings
 from collections import Counter
 from collections.abc import Iterator
@@ -20,30 +21,20 @@ from scipy import stats
 from scipy.stats import qmc
 
 import subgqmc as sq
-from meters import in_new_process, median_seconds
+from meters import in_new_process, instruction_sets, median_seconds
 from pages import machine, publish, table
 
 WARM_UP = "from scipy import stats; sq.sample(3, 2), sq.transference(3, [stats.gamma(2)])"
 PAGE = "performance.md"
 STAGES = {
     "walk steps": r"walk_lanes|walk_abreast",
-    "drawing the pool": r"draw_lanes|OrderedPool|Variates|RunList",
+    "drawing the points": r"draw_lanes",
+    "drawing the tree of cuts": r"OrderedPool|Variates|RunList",
     "listing the hats": r"CellHats",
-    "writing the sets": r"Pass::take|write_columns",
+    "writing the sets": r"Pass::take|write_columns|columns_to_rows",
     "shuffling their rows": r"split_in_lanes",
     "page faults and other kernel work": r"\[k\]",
 }
-
-
-def instruction_sets() -> Iterator[str]:
-    for name in ("portable", "avx2", "avx512"):
-        os.environ["SUBGQMC_SIMD"] = name
-        try:
-            yield sq.instruction_set()
-        except ValueError:
-            continue
-        finally:
-            del os.environ["SUBGQMC_SIMD"]
 
 
 def sobol(n: int, d: int) -> object:
@@ -81,13 +72,7 @@ def peers() -> Iterator[list[object]]:
 
 def single_sets() -> Iterator[list[object]]:
     for n, d, pool in [
-        (1000, 2, "auto"),
         (1000, 4, "auto"),
-        (1024, 4, "auto"),
-        (1000, 32, "auto"),
-        (10**6, 4, "auto"),
-        (2**20, 4, "auto"),
-        (2**16, 64, "auto"),
         (1000, 4, "sobol"),
         (1000, 4, "sequence"),
         (1000, 4, "iid"),
@@ -154,6 +139,18 @@ def laws() -> Iterator[list[object]]:
         yield [f"paths, {construction}", 1e9 * unit / 2**21, *ratios]
 
 
+def draws() -> Iterator[list[object]]:
+    rng = np.random.default_rng(0)
+    for n, s in [(64, 1), (256, 2), (4096, 2), (4096, 8), (10**6, 2)]:
+        x, ratios = rng.normal(size=(n, s)), []
+        for _ in instruction_sets():
+            noise = sq.Noise([stats.norm()] * s, workers=1)
+            calls = partial(noise.draw, x), partial(rng.standard_normal, x.shape)
+            loops = [partial(timeit.timeit, call, number=1 + 10**5 // n) for call in calls]
+            ratios.append(np.divide(*median_seconds(*loops, runs=9)).item())
+        yield [f"{n:,}", s, *ratios]
+
+
 def scaling() -> Iterator[list[object]]:
     for call in [
         ("transference(1024, 2)"),
@@ -167,9 +164,14 @@ def scaling() -> Iterator[list[object]]:
         yield [f"`{call}`", seconds, 1e9 * seconds / points, peak / size]
 
 
-def profile(call: str, repeats: int) -> Counter[str]:
-    """Shares of the samples that `perf` takes in each stage, leaving out the imports."""
-    script = f"import time, subgqmc as sq\ntime.sleep(2)\nfor _ in range({repeats}): sq.{call}"
+def profile(call: str) -> Counter[str]:
+    """Shares of the samples that `perf` takes in each stage, without Python's start and exit."""
+    script = f"""import os, time, subgqmc as sq
+sq.{call}
+time.sleep(2)
+end = time.time() + 3
+while time.time() < end: sq.{call}
+os._exit(0)"""
     with tempfile.NamedTemporaryFile() as data:
         record = [
             "perf",
@@ -203,19 +205,20 @@ def main() -> None:
     header = ["law", "NumPy, ns", "`sample`", "its first call", "`Partition`", "SciPy", "QMCPy"]
     publish(PAGE, "laws", table(header, laws()))
     publish(PAGE, "single", table(["n", "d", "pool", *instruction_sets()], single_sets()))
+    publish(PAGE, "draws", table(["n", "coordinates", *instruction_sets()], draws()))
     publish(
         PAGE, "scaling", table(["call", "seconds", "ns a point", "peak memory / output"], scaling())
     )
     if not shutil.which("perf"):
         print("perf is not installed, so the profile was left as it was")
         return
-    calls = {"transference(1024, 2)": 40, "transference(1024, 4)": 12}
-    shares = [profile(call, repeats) for call, repeats in calls.items()]
+    calls = [f"transference(1024, {d}, workers=1)" for d in (2, 4, 8)]
+    shares = list(map(profile, calls))
     if shares[0]["walk steps"] == 0:
         print("the extension is stripped, so the profile was left as it was")
         return
     rows = [[stage, *(f"{share[stage]:.0f}%" for share in shares)] for stage in [*STAGES, "other"]]
-    publish(PAGE, "profile", table(["stage", *(f"`{call}`" for call in calls)], rows))
+    publish(PAGE, "profile", table(["stage", *(f"d = {d}" for d in (2, 4, 8))], rows))
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import laws
 import multilevel
 import performance
 import simulations
+import sizes
 import steps
 import surrogates
 import tutorial
@@ -16,6 +17,7 @@ import tutorial
 if __name__ == "__main__":
     timed = (
         performance,
+        sizes,
         laws,
         simulations,
         steps,

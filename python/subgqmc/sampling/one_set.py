@@ -76,7 +76,8 @@ def sample(  # type: ignore[misc]
         - "auto": "sobol" where n is a power of two, or where `method`, `threshold` or `depth` is
           given; otherwise "random-lattice".
         - "random-lattice": a good rank-1 lattice of a prime size, chosen at random. Points are
-          added or dropped to make n, and the rest are moved to close the gaps.
+          added or dropped to make n, and the rest are moved to close the gaps. Where no prime is
+          near, it is two such lattices, one after the other, each in random order.
         - "sobol": Sobol' points under the best of several scrambles, with a balanced ragged end.
         - "sequence": Sobol's sequence under a chosen scramble. A longer run extends a shorter.
         - "iid": one set of the paper's `transference`.
