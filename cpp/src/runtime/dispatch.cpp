@@ -1,8 +1,8 @@
-#include <cstdlib>
 #include <stdexcept>
 #include <string>
 #include <vector>
 
+#include "runtime/system.hpp"
 #include "simd/kernels.hpp"
 #include "subgqmc/subgqmc.hpp"
 
@@ -17,11 +17,11 @@ const Kernels& select_kernels() {
     usable.push_back(&kAvx512Kernels);
   }
 #endif
-  const char* forced = std::getenv("SUBGQMC_SIMD");
-  if (forced == nullptr || *forced == '\0') return *usable.back();
+  const std::string forced = environment_variable("SUBGQMC_SIMD");
+  if (forced.empty()) return *usable.back();
   std::string names;
   for (const Kernels* kernels : usable) {
-    if (std::string(forced) == kernels->name) return *kernels;
+    if (forced == kernels->name) return *kernels;
     names += std::string(names.empty() ? "" : ", ") + kernels->name;
   }
   throw std::invalid_argument("SUBGQMC_SIMD must name a path that this processor runs (" + names +

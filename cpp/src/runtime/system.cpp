@@ -17,6 +17,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <cstdlib>
 #include <fstream>
 #include <limits>
 #include <sstream>
@@ -93,6 +94,19 @@ double control_group_headroom(const std::string& root) {
     headroom = std::min(headroom, headroom_in(root, controllers.empty() ? kSecond : kFirst, group));
   }
   return headroom;
+}
+
+std::string environment_variable(const char* name) {
+#ifdef _WIN32
+  // Each C run time has a copy of the environment, and Python changes only its own and the
+  // system's.
+  std::string value(GetEnvironmentVariableA(name, nullptr, 0), '\0');
+  value.resize(GetEnvironmentVariableA(name, value.data(), static_cast<DWORD>(value.size())));
+  return value;
+#else
+  const char* value = std::getenv(name);
+  return value != nullptr ? value : "";
+#endif
 }
 
 unsigned usable_cores() {

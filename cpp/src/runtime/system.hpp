@@ -15,4 +15,7 @@ double available_memory();
 // What Linux's control groups leave this process, read from the files under `root`.
 double control_group_headroom(const std::string& root);
 
+// Empty where it is not set.
+std::string environment_variable(const char* name);
+
 }  // namespace subgqmc
