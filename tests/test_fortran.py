@@ -12,7 +12,8 @@ def code(path, noise):
 
 COMMENTS_AND_CONTINUATIONS = r"!.*|&\n"
 HEADER = code("cpp/include/subgqmc/subgqmc.h", r"(?s)/\*.*?\*/")
-MODULE = code("cpp/fortran/subgqmc.f90", COMMENTS_AND_CONTINUATIONS)
+PARTS = re.findall(r"include '(.*)'", code("cpp/fortran/subgqmc.f90", "!.*"))
+MODULE = "".join(code(f"cpp/fortran/{part}", COMMENTS_AND_CONTINUATIONS) for part in PARTS)
 CALLS = code("tests/native/programs/every_call.f90", COMMENTS_AND_CONTINUATIONS)
 FUNCTIONS = dict(re.findall(r"SUBGQMC_API [^(]*?(\w+)\(([^)]*)\)", HEADER))
 
