@@ -1,4 +1,4 @@
-"""Regenerate the tables of docs/data.md: thin against Compress++, and split against twinning."""
+"""Regenerate docs/measured-data.md: thin against Compress++, and split against twinning."""
 
 from __future__ import annotations
 
@@ -19,6 +19,7 @@ import subgqmc as sq
 from meters import in_new_process
 from pages import machine, publish, table
 
+PAGE = "measured-data.md"
 ROWS, KEPT, SUBSETS = 16_384, 128, 8
 
 
@@ -158,17 +159,17 @@ def beside_peers(rng: np.random.Generator) -> None:
         "twinning gain",
         "time ratio",
     ]
-    publish("data.md", "peers", table(header, ([name, *row] for name, row in results.items())))
+    publish(PAGE, "peers", table(header, ([name, *row] for name, row in results.items())))
 
 
 def main() -> None:
     rng = np.random.default_rng(0)
     beside_peers(rng)
     header = ["halving 256 rows", "gain, d = 2", "worst variance", "gain, d = 5", "worst variance"]
-    publish("data.md", "fairness", table(header, fairness(rng)))
-    publish("data.md", "folds", fold_bias(rng))
+    publish(PAGE, "fairness", table(header, fairness(rng)))
+    publish(PAGE, "folds", fold_bias(rng))
     header = ["call, d = 4", "rows", "seconds", "extra memory / data"]
-    publish("data.md", "scaling", table(header, scaling()) + "\n\n" + machine())
+    publish(PAGE, "scaling", table(header, scaling()) + "\n\n" + machine())
 
 
 if __name__ == "__main__":

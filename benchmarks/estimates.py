@@ -1,4 +1,4 @@
-"""Regenerate the tables of docs/estimates.md."""
+"""Regenerate the tables of docs/measured-estimates.md."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from families import FAMILIES, ROUND
 from pages import machine, publish, table
 from subgqmc import integrands
 
-PAGE, RUNS = "estimates.md", 400
+PAGE, RUNS = "measured-estimates.md", 400
 
 
 def savings(d: int, rng: np.random.Generator) -> list[object]:
@@ -141,11 +141,11 @@ def main() -> None:
     publish(PAGE, "savings", table(header, (savings(d, rng) for d in (2, 5, 20))))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        publish("intervals.md", "levels", table(["d", "run", "50%", "80%", "95%"], levels(rng)))
+        publish(PAGE, "levels", table(["d", "run", "50%", "80%", "95%"], levels(rng)))
         header = ["run", "all families", "the worst family"]
-        publish("intervals.md", "families", table(header, ordinary_functions(rng)))
+        publish(PAGE, "families", table(header, ordinary_functions(rng)))
         header = ["f", "tolerance", "converged", "and interval missed", "and tolerance missed"]
-        publish("intervals.md", "hard", table(header, hard_cases(rng)))
+        publish(PAGE, "hard", table(header, hard_cases(rng)))
         header = ["family", "ours / `CubQMCRepStudentT`", "ours / `CubQMCNetG`"]
         publish(
             PAGE, "evaluations", table(header, (evaluations(name, rng) for name in integrands.GENZ))

@@ -1,4 +1,4 @@
-"""Regenerate the tables and the picture of docs/simulations.md, and the README's picture.
+"""Regenerate docs/measured-simulations.md's tables and picture, and the README's picture.
 
 The package `particles` is installed into a temporary environment, unless the variable
 PARTICLES_PYTHON names an interpreter that has it.
@@ -27,7 +27,7 @@ from chains import CHAINS, FILTER_MEMORY, Chain, Draw, Floats, log_likelihood, o
 from meters import in_new_process, median_seconds
 from pages import DOCS, machine, publish, table
 
-PAGE = "simulations.md"
+PAGE = "measured-simulations.md"
 SIZES, REPEATS = (256, 1024, 4096, 16384), 30
 NORMAL, RNG = stats.norm(), np.random.default_rng(0)
 COINS, PLAIN_PATHS, PCA_PATHS = "`walk=False`", "Sobol' paths", "Sobol' paths, PCA"

@@ -1,4 +1,4 @@
-"""Regenerate the tables of docs/estimates.md on surrogates."""
+"""Regenerate the tables of docs/measured-estimates.md on surrogates."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ import subgqmc as sq
 from models import NAMES, Function
 from pages import publish, table
 
-PAGE, BUDGET, RUNS = "estimates.md", 1024, 24
+PAGE, BUDGET, RUNS = "measured-estimates.md", 1024, 24
 
 
 def problems() -> Iterator[tuple[str, Function, Any, int]]:
