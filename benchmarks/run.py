@@ -13,6 +13,7 @@ import sizes
 import steps
 import surrogates
 import tutorial
+import walk_share
 
 if __name__ == "__main__":
     timed = (
@@ -27,5 +28,5 @@ if __name__ == "__main__":
         estimates,
         data,
     )
-    for script in (*timed, accuracy, adapting, tutorial):
+    for script in (*timed, accuracy, adapting, walk_share, tutorial):
         script.main()
