@@ -85,9 +85,9 @@ def test_a_study_a_failure_and_a_resumed_run_agree():
     for estimate in (study.estimate, sq.integrate(peaks, 2, resume=partials[3], **options)):
         assert estimate.interval == pytest.approx(whole.interval, rel=1e-9)
     assert is_near(sq.integrate(peaks, 2, rel_tol=3e-5, resume=whole), 2, 1e-4)
-    assert (
-        39_000 < sq.integrate(peaks, 2, max_evaluations=40_000, resume=whole).evaluations <= 40_000
-    )
+    cap = whole.evaluations + 6000
+    capped = sq.integrate(peaks, 2, max_evaluations=cap, resume=whole)
+    assert cap - 1000 < capped.evaluations <= cap
 
 
 def test_pilots_that_find_nothing_are_reported():

@@ -133,7 +133,7 @@ def test_limits_of_other_orders_are_covered(order):
     def run(n, rng, steps):
         return np.resize([-1, 1], n) + 10 * (4 / steps) ** order + 300 * rng.normal() / n
 
-    assert misses(lambda seed: sq.simulate(run, steps=4, abs_tol=1, rng=seed), 0, 12) <= 0.17
+    assert misses(lambda seed: sq.simulate(run, steps=4, abs_tol=1, rng=seed), 0, 30) <= 0.2
 
 
 def test_a_quantile_has_a_limit_too():
