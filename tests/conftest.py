@@ -1,3 +1,4 @@
+import ctypes
 import subprocess
 import sys
 import textwrap
@@ -41,7 +42,7 @@ def python():
     def run(code):
         script = "import numpy as np, subgqmc as sq\n" + textwrap.dedent(code)
         done = subprocess.run(
-            [sys.executable, "-c", script], capture_output=True, text=True, timeout=120
+            [sys.executable, "-c", script], input="", capture_output=True, text=True, timeout=120
         )
         assert done.returncode == 0, done.stderr
         return done.stdout
@@ -50,7 +51,14 @@ def python():
 
 
 @pytest.fixture
-def cluster():
+def process_pools():
+    """For a test that needs a ProcessPoolExecutor, or a Dask cluster of processes."""
+    if sys.platform == "win32" and hasattr(ctypes.cdll.ntdll, "wine_get_version"):
+        pytest.skip("under Wine these hang, whatever they run")
+
+
+@pytest.fixture
+def cluster(process_pools):
     """A client of a real cluster with two worker processes, on loopback."""
     distributed = pytest.importorskip("dask.distributed")
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1"}

@@ -53,7 +53,7 @@ def test_samples_in_the_manual(page):
     exec("".join(blocks(page, "python")), {"__name__": "manual"})
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     for commands in blocks(page, "sh"):
-        if commands.startswith("subgqmc "):
+        if commands.startswith("subgqmc ") and os.name == "posix":
             subprocess.run(["sh", "-ec", commands], check=True, env={**os.environ, "PATH": path})
 
 
@@ -61,7 +61,7 @@ def test_samples_in_the_manual(page):
 def test_native_samples_are_excerpts_of_the_examples(language):
     """CI builds and runs the examples."""
     examples = [
-        " ".join(path.read_text().split())
+        " ".join(path.read_text("utf-8").split())
         for path in (ROOT / "examples/native").iterdir()
         if path.is_file()
     ]

@@ -1,6 +1,7 @@
 """Threads, instruction sets, forks, signals, memory caps and the C interface."""
 
 import ctypes
+import multiprocessing
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
@@ -50,6 +51,7 @@ def test_calls_from_several_threads():
         assert np.array_equal(result, call(rng=1))
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs fork")
 def test_a_forked_child(python):
     code = """
         import os
@@ -75,7 +77,7 @@ def test_ctrl_c_stops_every_long_call_and_leaves_no_thread(python):
             lambda: sq.transference(1024, 8, method="smooth", workers=3),
             lambda: sq.transference(512, 2, method="paper", workers=3),
             lambda: sq.sample(200_000, 20, pool="iid", workers=3),
-            lambda: sq.sample(100_000, 500, workers=3),
+            lambda: sq.sample(100_000, 3000, dtype="f4", workers=3),
             lambda: sq.sample(1000, 2, sets=5000, pool="sobol", workers=3),
             lambda: sq.sample(10**6, 4, pool="online", candidates=100),
             lambda: sq.sample(50_000, 1000, pool="lattice", workers=3),
@@ -98,6 +100,40 @@ def test_ctrl_c_stops_every_long_call_and_leaves_no_thread(python):
                 print(len(os.listdir("/proc/self/task")) - threads)
     """
     assert python(code).split() == ["0"] * 13
+
+
+def test_an_interrupt_stops_the_core_and_a_wait_for_an_executor(python):
+    """By means that every platform has. The timer's thread stands for the console."""
+    code = """
+        import signal, threading, time
+        from concurrent.futures import Executor, Future
+        class Idle(Executor):
+            def submit(self, *_): return Future()
+        def press():
+            if hasattr(signal, "pthread_kill"):
+                signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+            else:
+                signal.raise_signal(signal.SIGINT)
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        integrate = sq.integrate
+        for call in [
+            lambda: sq.sample(10**6, 4, pool="online", candidates=4000),
+            lambda: integrate(np.sin, 1, executor=Idle()),
+        ]:
+            try:
+                threading.Timer(0.5, press).start()
+                call()
+            except KeyboardInterrupt:
+                print("stopped")
+    """
+    assert python(code).split() == ["stopped"] * 2
+
+
+def test_a_spawned_process_goes_on_with_the_same_bits():
+    noise, partition = sq.Noise(2, rng=0), sq.Partition(50, 3, sets=2**40, rng=0)
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        assert np.array_equal(pool.apply(noise.draw, [DATA]), noise.draw(DATA))
+        assert np.array_equal(pool.apply(partition.__getitem__, [2**35]), partition[2**35])
 
 
 def test_an_error_in_the_callback_cancels():
@@ -198,6 +234,7 @@ class Options(ctypes.Structure):
     )
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="the extension exports no C function")
 def test_c_and_python_agree():
     """The extension holds the whole library, so the C interface can be called in it."""
     library = ctypes.CDLL(sq._core.__file__)

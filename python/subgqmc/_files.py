@@ -7,26 +7,28 @@ import secrets
 import shutil
 import signal
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+_FATAL_SIGNALS = ("SIGTERM", "SIGHUP", "SIGBREAK")  # the last is Windows's Ctrl-Break
+
 
 @contextmanager
-def _removed_if_killed(path: Path) -> Iterator[None]:
+def _undone_if_killed(undo: Callable[[], None]) -> Iterator[None]:
     """These signals end Python at once, past every `finally`. A program's own handler is kept."""
 
-    def remove_and_end(number: int, frame: object) -> None:
-        path.unlink(missing_ok=True)
+    def undo_and_end(number: int, frame: object) -> None:
+        undo()
         signal.signal(number, signal.SIG_DFL)
         signal.raise_signal(number)
 
-    fatal = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    fatal = [getattr(signal, name) for name in _FATAL_SIGNALS if hasattr(signal, name)]
     may_handle = threading.current_thread() is threading.main_thread()
     handled = [s for s in fatal if may_handle and signal.getsignal(s) is signal.SIG_DFL]
     for number in handled:
-        signal.signal(number, remove_and_end)
+        signal.signal(number, undo_and_end)
     try:
         yield
     finally:
@@ -43,9 +45,20 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         return
     target = Path(path).resolve()
     draft = target.with_name(f".subgqmc-{secrets.token_hex(8)}.tmp")
-    with _removed_if_killed(draft):
+    opened = ExitStack()
+
+    def discard() -> None:
+        """Windows removes no file that is open, or read-only."""
+        with suppress(OSError, RuntimeError):  # a signal may come in the middle of a write
+            opened.close()
+        with suppress(OSError):
+            draft.chmod(0o600)
+        draft.unlink(missing_ok=True)
+
+    with _undone_if_killed(discard):
         try:
-            with open(draft, "xb") as file:
+            with opened:
+                file = opened.enter_context(draft.open("xb"))
                 if target.exists():
                     shutil.copymode(target, draft)
                 yield file
@@ -55,4 +68,4 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         except OSError as error:
             raise OSError(error.errno, error.strerror or str(error), os.fspath(path)) from None
         finally:
-            draft.unlink(missing_ok=True)
+            discard()

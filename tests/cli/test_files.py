@@ -152,7 +152,8 @@ def test_weights_and_report(run, tmp_path):
 )
 def test_a_bad_file_is_explained_and_nothing_is_lost(content, options, message, run, tmp_path):
     (tmp_path / "in.csv").write_bytes(content)
-    (tmp_path / "link.csv").symlink_to("in.csv")
+    link = tmp_path / "link.csv"  # a symbolic one takes a privilege on Windows
+    (link.hardlink_to if os.name == "nt" else link.symlink_to)("in.csv")
     assert message in run(f"thin in.csv -n 1 -o out.csv {options}", 1).err
     assert (tmp_path / "in.csv").read_bytes() == content
     assert sorted(path.name for path in tmp_path.iterdir()) == ["in.csv", "link.csv"]
@@ -334,16 +335,46 @@ def test_a_gzip_header_names_the_output(run):
     assert Path("points.csv.gz").read_bytes()[10:].startswith(b"points.csv\0")
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs signals")
-def test_a_terminated_write_leaves_nothing_behind(tmp_path):
-    code = """if True:
+@pytest.mark.parametrize("name", [n for n in ("SIGTERM", "SIGBREAK") if hasattr(signal, n)])
+def test_a_terminated_write_leaves_nothing_behind(name, tmp_path):
+    code = f"""if True:
         import signal
         from subgqmc._files import replacing
         with replacing("out") as file:
             file.write(b"half")
-            signal.raise_signal(signal.SIGTERM)"""
-    assert subprocess.run([sys.executable, "-c", code]).returncode == -signal.SIGTERM
+            signal.raise_signal(signal.{name})"""
+    done = subprocess.run([sys.executable, "-c", code], input=b"", capture_output=True)
+    assert (done.returncode, done.stderr) == (3 if os.name == "nt" else -signal.SIGTERM, b"")
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_failed_write_over_a_read_only_file_leaves_nothing_behind(tmp_path):
+    Path("out").touch(0o444)
+    with pytest.raises(ZeroDivisionError), replacing("out"):
+        _ = 1 / 0
+    assert [path.name for path in tmp_path.iterdir()] == ["out"]
+
+
+def test_names_and_cells_outside_the_code_page_pass_through_files_and_pipes():
+    Path("données 合計").mkdir()
+    table, content = Path("données 合計/Ω.csv"), "名前,x\nÅsa,1\n李,2\nÅsa,3\n".encode()
+    table.write_bytes(content)
+    words = [sys.executable, "-m", "subgqmc", "thin", "-n", "3", "--header"]
+    options = {"input": content, "capture_output": True, "check": True}
+    options["env"] = {**os.environ, "PYTHONIOENCODING": "cp1252"}
+    assert subprocess.run([*words, "-"], **options).stdout == content
+    subprocess.run([*words, table.resolve(), "-o", table.with_stem("Ж")], **options)
+    assert table.with_stem("Ж").read_bytes() == content
+    subprocess.run([*words, table, "-o", os.devnull], **options)
+
+
+def test_a_reader_that_stops_early_is_no_error():
+    words = [sys.executable, "-m", "subgqmc", "sample", "-n", "200000", "-d", "2"]
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    with subprocess.Popen(words, **pipes) as writer:
+        writer.stdout.readline()
+        writer.stdout.close()
+        assert (writer.stderr.read(), writer.wait()) == (b"", 141)
 
 
 def test_cells_are_quoted_so_that_they_read_back(run):

@@ -14,7 +14,7 @@ def lines(table, label="site {}", form="{:.2f}"):
 
 def kept(run, rows, options=""):
     """The rows that split takes as data."""
-    Path("in.csv").write_text("\n".join([HEADER, *rows, ""]))
+    Path("in.csv").write_text("\n".join([HEADER, *rows, ""]), "utf-8")
     out = run(f"split in.csv -k 1 -c 2 3 {options}").out
     return [line.rsplit(",", 1)[0] for line in out.splitlines()[1:]]
 

@@ -120,7 +120,7 @@ def test_equal_values_claim_no_certainty(options):
     assert (result.value, result.interval, result.converged) == (0, (-np.inf, np.inf), False)
 
 
-def test_a_process_pool_gives_the_serial_result():
+def test_a_process_pool_gives_the_serial_result(process_pools):
     f, options = sq.integrands.keister(5), {"n": 64, "batch_size": 10, "rel_tol": 0.01, "rng": 0}
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as executor:
         assert sq.integrate(f, 5, executor=executor, **options) == sq.integrate(f, 5, **options)

@@ -162,7 +162,7 @@ def test_ctrl_c_at_any_line_leaves_a_partial_that_resumes():
     assert resumed > 50
 
 
-def test_a_dask_worker_that_dies_costs_only_its_task():
+def test_a_dask_worker_that_dies_costs_only_its_task(process_pools):
     distributed = pytest.importorskip("distributed")
     seen = []
     whole = sq.integrate(lambda x: seen.append(x[0, 0]) or x[:, 0] ** 2, 1, n=8, rng=0)

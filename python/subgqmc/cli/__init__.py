@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import errno
+import io
 import os
 import re
 import sys
@@ -48,6 +50,13 @@ def _say(message: str) -> None:
     print(f"subgqmc: {message}", file=sys.stderr)
 
 
+def _is_broken_pipe(error: Exception) -> bool:
+    """Windows reports one as an invalid argument, with no file's name."""
+    if isinstance(error, OSError) and os.name == "nt" and error.filename is None:
+        return error.errno in (errno.EINVAL, errno.EPIPE)
+    return isinstance(error, BrokenPipeError)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     summary = "Balanced, unbiased point sets and data subsets."
     parser = argparse.ArgumentParser(prog="subgqmc", description=summary)
@@ -62,15 +71,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = parser.parse_args(_gap_words_attached(words))
     if args.seed is not None and args.seed < 0:
         parser.error("--seed must not be negative")
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="backslashreplace")  # a code page lacks most letters
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
             args.run(args)
         sys.stdout.flush()
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
     except (ValueError, TypeError, OSError, MemoryError, ImportError) as error:
+        if _is_broken_pipe(error):  # the reader, such as `head`, has seen enough
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 141
         _say(f"error: {error or type(error).__name__}")
         return 1
     except KeyboardInterrupt:

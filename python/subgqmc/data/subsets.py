@@ -119,7 +119,7 @@ def thin(
     strata, column_weights, randomness
         See `split`. A Dask collection takes no strata.
     rng, workers, progress
-        See `transference`.
+        See `transference`. With Dask, `workers` is 1 by default.
 
     Returns
     -------

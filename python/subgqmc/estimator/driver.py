@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
+import os
 import time
 from collections import deque
 from collections.abc import Callable
@@ -26,7 +27,7 @@ Task: TypeAlias = Callable[[Any], NDArray[Any]]
 
 _TASKS_IN_FLIGHT = 256
 _VALUES_IN_FLIGHT = 2**24
-_LEAST_GRACE = 1.0  # seconds
+_LEAST_GRACE, _SHORT_WAIT = 1.0, 0.2  # seconds
 
 
 def run_to_end(
@@ -100,13 +101,15 @@ def _by_executor(study: Study, task: Task, size: int, executor: Executor) -> Non
                 numbers = math.prod(getattr(batch.points, "shape", [len(batch)]))
                 most = min(most, 2 + _VALUES_IN_FLIGHT // numbers)
             batch, future, _ = flying[0]
+            # On Windows, Ctrl-C does not end a wait that has no timeout.
+            while os.name == "nt" and isinstance(future, Future) and not future.done():
+                wait([future], _SHORT_WAIT)
             study._take(batch, _result_of(study, batch, future.result))
             flying.popleft()
     except BaseException as error:
         running = [future for _, future, _ in flying if not future.cancel()]
-        if running and isinstance(
-            error, Exception
-        ):  # they get about as long again as they have had
+        # They get about as long again as they have had.
+        if running and isinstance(error, Exception):
             wait(running, _LEAST_GRACE + time.monotonic() - flying[0][2])
         for batch, future, _ in flying:
             if batch.number in study._pending and future.done() and not future.cancelled():

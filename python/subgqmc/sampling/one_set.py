@@ -100,7 +100,7 @@ def sample(  # type: ignore[misc]
     -------
     ndarray of shape (n, d), or (sets, n, d)
         For a domain, its points take the place of the last axis. The rows are in random order,
-        except in the two pools that extend.
+        except in the two pools that extend, and that one lattice may follow another.
 
     Examples
     --------
