@@ -40,6 +40,7 @@ def _scratch_folder_and_no_screen(tmp_path, monkeypatch):
     monkeypatch.setenv("MPLBACKEND", "agg")
 
 
+@pytest.mark.slow
 def test_docstring_examples():
     modules = map(importlib.import_module, MODULES)
     results = [doctest.testmod(module, extraglobs={"np": np, "sq": sq}) for module in modules]
@@ -47,6 +48,7 @@ def test_docstring_examples():
     assert sum(result.attempted for result in results) > 50
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
 def test_samples_in_the_manual(page):
     """A page's Python runs as one script, and then its `subgqmc` commands, in the same folder."""
@@ -86,6 +88,7 @@ def test_links_and_named_tests_exist(page):
         assert f"def {name}(" in suite
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "script", sorted((ROOT / "examples").glob("[!_]*.py")), ids=lambda path: path.name
 )
@@ -98,6 +101,7 @@ def test_examples(script):
     assert subprocess.run(words, check=True, stdout=subprocess.PIPE).stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("release", RELEASES)
 def test_the_samples_and_examples_of_each_release_still_run(release, tmp_path, monkeypatch):
     git = ["git", "-C", ROOT, "archive", RELEASES[release], "README.md", "docs", "examples"]

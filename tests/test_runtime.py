@@ -66,6 +66,7 @@ def test_a_forked_child(python):
     assert python(code) == "0\n"
 
 
+@pytest.mark.slow
 @linux_only
 def test_ctrl_c_stops_every_long_call_and_leaves_no_thread(python):
     """Each call would run for many seconds, and so must end by the signal."""
@@ -211,6 +212,7 @@ def test_control_groups_on_mock_files(groups, mounts, files, left, tmp_path):
     assert sq._core.control_group_headroom(str(tmp_path)) == left
 
 
+@pytest.mark.slow
 def test_only_what_is_used_is_loaded(python):
     code = """
         import contextlib, io, sys

@@ -155,6 +155,7 @@ BUSY_THREAD = """
 """
 
 
+@pytest.mark.slow
 @posix_only
 def test_a_child_forked_beside_a_busy_thread(python):
     code = """
@@ -167,5 +168,6 @@ def test_a_child_forked_beside_a_busy_thread(python):
     assert python(BUSY_THREAD + code).split() == ["0"] * 6
 
 
+@pytest.mark.slow
 def test_the_interpreter_exits_beside_a_busy_thread(python):
     assert python(BUSY_THREAD + "        time.sleep(0.2), print('done')") == "done\n"

@@ -200,6 +200,7 @@ def test_bad_arguments_are_named(call, message):
         call()
 
 
+@pytest.mark.slow
 def test_stream_and_merge_include_each_row_equally(rng):
     data, counts = rng.lognormal(size=(41, 2)), []
     for seed in range(1500):
@@ -255,6 +256,7 @@ def test_online_assignment_balances(frame):
         assert np.sqrt(np.mean((signs @ z) ** 2)) < len(z) ** 0.5 / 4
 
 
+@pytest.mark.slow
 def test_dask_with_uneven_partitions(cluster, frame, rng):
     import dask.array as da
     import dask.dataframe as dd

@@ -58,6 +58,7 @@ def test_it_finds_peaks_and_events(f, domain, exact, share):
     assert 16_300 < estimate.evaluations <= 16_384
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::subgqmc.AccuracyWarning")
 def test_it_is_unbiased_on_a_small_budget():
     options = {"adapt": True, "max_evaluations": 1024}
@@ -74,6 +75,7 @@ def test_where_it_gains_nothing_it_costs_little():
     assert adapted.standard_error < 4 * plain.standard_error
 
 
+@pytest.mark.slow
 def test_a_study_a_failure_and_a_resumed_run_agree():
     options = {"adapt": True, "rel_tol": 5e-4}
     whole, study = sq.integrate(peaks, 2, rng=0, **options), sq.Study(2, rng=0, **options)

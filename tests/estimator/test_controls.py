@@ -49,6 +49,7 @@ def test_each_form_gains(control, gain, n):
     assert estimate.control_gain > gain
 
 
+@pytest.mark.slow
 def test_an_estimated_mean_is_unbiased_and_counts_in_the_interval():
     runs = [
         sq.integrate(f, 2, n=32, replicates=8, control=disc, draws=4, rng=i) for i in range(200)
@@ -57,6 +58,7 @@ def test_an_estimated_mean_is_unbiased_and_counts_in_the_interval():
     assert 0.9 <= np.mean([run.interval[0] < EXACT < run.interval[1] for run in runs]) <= 0.995
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::subgqmc.AccuracyWarning")
 def test_the_coefficient_adds_no_bias():
     """A coefficient fitted on the points that it corrects is most biased where they are few."""

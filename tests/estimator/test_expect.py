@@ -26,6 +26,7 @@ def wave(x):
 EXACT = np.exp(-12 / 32)
 
 
+@pytest.mark.slow
 def test_it_is_unbiased_covers_and_beats_monte_carlo(rng):
     runs = [sq.expect(wave, correlated, n=16, replicates=4, draws=64, rng=rng) for _ in range(200)]
     errors = np.array([run.value - EXACT for run in runs])
@@ -34,6 +35,7 @@ def test_it_is_unbiased_covers_and_beats_monte_carlo(rng):
     assert 0.9 <= np.mean([run.interval[0] <= EXACT <= run.interval[1] for run in runs]) < 1
 
 
+@pytest.mark.slow
 def test_the_regression_gains_on_thinning_alone(rng):
     table = correlated(4000, rng)
     ours = [sq.expect(wave, table, n=64, replicates=4, rng=rng).value for _ in range(10)]
@@ -97,6 +99,7 @@ def test_tolerance_resume_executor_and_progress():
             sq.expect(wave, other, abs_tol=5e-3, resume=rough)
 
 
+@pytest.mark.slow
 def test_a_pool_is_never_held_whole(monkeypatch):
     monkeypatch.setattr("subgqmc._samplers._CHUNK_VALUES", 10_000)
     sq.expect(np.sin, stats.uniform(), n=4, draws=4)  # so that imports do not count
@@ -169,6 +172,7 @@ def test_a_corrected_mean_may_leave_the_range_of_f():
     assert interval_of(tally, 0.95).value.tolist() == [0.125]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("columns", "is_weighted"), [(1, False), (2, False), (2, True)])
 def test_intervals_on_a_table_cover_and_are_unbiased(columns, is_weighted, rng):
     """A smooth f leaves its error in the outlying rows, and a step can hide between strata."""

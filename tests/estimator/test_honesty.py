@@ -128,6 +128,7 @@ def test_the_limit_of_eulers_scheme(order):
     assert estimate.levels[-1].mean < estimate.interval[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", [0.5, 0.8, 2, 3])
 def test_limits_of_other_orders_are_covered(order):
     def run(n, rng, steps):
@@ -198,6 +199,7 @@ def test_a_first_level_that_is_far_too_coarse_does_not_mislead(rate, steps, orde
     assert found.interval[0] < np.exp(rate) < found.interval[1]
 
 
+@pytest.mark.slow
 def test_a_far_quantile_is_covered():
     options = {"statistic": lambda x: np.quantile(x, 0.9999), "rel_tol": 0.05}
     assert (

@@ -80,6 +80,7 @@ def covered(f, exact, d, **options):
     return low <= exact <= high
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("d", [1, 3])
 @pytest.mark.parametrize(
     "tolerance", [{}, {"rel_tol": 3e-3, "max_evaluations": 2**15, "candidates": 2}]
@@ -92,6 +93,7 @@ def test_coverage(d, tolerance, rng):
     assert 0.9 <= np.mean(hits) <= 0.995
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tolerance", [{"abs_tol": 1e-3}, {"rel_tol": 0.5}])
 def test_coverage_of_a_rare_event_under_a_tolerance(tolerance, rng):
     hits = [
@@ -120,12 +122,14 @@ def test_equal_values_claim_no_certainty(options):
     assert (result.value, result.interval, result.converged) == (0, (-np.inf, np.inf), False)
 
 
+@pytest.mark.slow
 def test_a_process_pool_gives_the_serial_result(process_pools):
     f, options = sq.integrands.keister(5), {"n": 64, "batch_size": 10, "rel_tol": 0.01, "rng": 0}
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as executor:
         assert sq.integrate(f, 5, executor=executor, **options) == sq.integrate(f, 5, **options)
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_serial_result(cluster):
     f, options = sq.integrands.keister(5), {"n": 64, "batch_size": 40, "rng": 0}
     assert sq.integrate(f, 5, executor=cluster.get_executor(), **options) == sq.integrate(

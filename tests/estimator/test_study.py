@@ -31,6 +31,7 @@ def assert_same(one, other):
     assert [one.value, *one.interval] == pytest.approx([other.value, *other.interval], rel=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [
@@ -134,6 +135,7 @@ def test_a_failure_loses_and_repeats_nothing(name, threads, fault):
         assert sum(given) == whole.evaluations
 
 
+@pytest.mark.slow
 def test_ctrl_c_at_any_line_leaves_a_partial_that_resumes():
     calls = []
     options = {"n": 32, "replicates": 4, "abs_tol": 1e-3, "control": cheap}
@@ -162,6 +164,7 @@ def test_ctrl_c_at_any_line_leaves_a_partial_that_resumes():
     assert resumed > 50
 
 
+@pytest.mark.slow
 def test_a_dask_worker_that_dies_costs_only_its_task(process_pools):
     distributed = pytest.importorskip("distributed")
     seen = []

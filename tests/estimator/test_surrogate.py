@@ -103,6 +103,7 @@ def test_it_gains_on_every_domain_and_hands_back_the_surrogate(f, domain, exact)
     assert (plain.surrogate, plain.control_gain) == (None, 1)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::subgqmc.AccuracyWarning")
 def test_it_is_unbiased_where_the_fit_is_poor():
     def f(x):
@@ -113,6 +114,7 @@ def test_it_is_unbiased_where_the_fit_is_poor():
     assert stats.ttest_1samp([run.value for run in runs], 0.1 * np.expm1(3)).pvalue > 0.002
 
 
+@pytest.mark.slow
 def test_a_kink_on_an_unbounded_axis_is_not_harmed_by_wild_tails():
     exact = stats.norm.pdf(0.3) - 0.3 * stats.norm.sf(0.3)
     runs = [learnt(lambda z: np.maximum(z - 0.3, 0), stats.norm(), 512, rng=i) for i in range(8)]
@@ -138,6 +140,7 @@ def test_any_budget_is_kept_and_mostly_spent(budget):
     assert estimate.surrogate(np.empty((0, 2))).shape == (0,)
 
 
+@pytest.mark.slow
 def test_resuming_repeats_no_evaluation_and_fits_to_them_all():
     seen = []
 

@@ -152,6 +152,7 @@ def test_healing_undoes_most_of_the_defects():
     assert f(sets).std() / 1344**0.5 > 100 * rmse(f, sets)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n", "d", "pool"), [(30, 2, "auto"), (40, 5, "auto"), (32, 4, "auto"), (60, 8, "sobol")]
 )
