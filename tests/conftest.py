@@ -1,4 +1,5 @@
 import ctypes
+import os
 import subprocess
 import sys
 import textwrap
@@ -8,6 +9,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import subgqmc as sq
+
+os.environ["MPLBACKEND"] = "agg"  # before any test loads Matplotlib
 
 settings.register_profile(
     "seeded",

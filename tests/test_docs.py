@@ -35,9 +35,8 @@ def blocks(page, language):
 
 
 @pytest.fixture(autouse=True)
-def _scratch_folder_and_no_screen(tmp_path, monkeypatch):
+def _in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("MPLBACKEND", "agg")
 
 
 @pytest.mark.slow

@@ -18,7 +18,7 @@ class Given:
 
 
 def probabilities(rng, deepest=53):
-    tails = np.ldexp(1 + rng.random(600), -rng.integers(2, deepest + 1, 600))
+    tails = (1 + rng.random(600)) * 0.5 ** rng.integers(2, deepest + 1, 600)
     return np.r_[rng.random(3000), tails, 1 - tails, 0.5, np.arange(1, 64) / 64]
 
 
