@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21...4.0)
-project(subgqmc VERSION 0.3.0 LANGUAGES CXX
+project(subgqmc VERSION 0.4.0 LANGUAGES CXX
         DESCRIPTION "Quasi-Monte Carlo by subgaussian transference")
 
 option(SUBGQMC_PYTHON "Build the Python extension in place of the library" OFF)
@@ -71,7 +71,8 @@ if(SUBGQMC_PYTHON)
   if(MINGW)  # a wheel cannot count on the compiler's own DLLs
     target_link_options(_core PRIVATE -static)
   endif()
-  if(SKBUILD)  # pybind11's headers are half the build, so compile them once
+  # pybind11's headers are half the build, so a wheel compiles them once.
+  if(SKBUILD_STATE STREQUAL "wheel")
     set_target_properties(_core PROPERTIES UNITY_BUILD ON)
   endif()
   install(TARGETS _core DESTINATION subgqmc)

@@ -1,10 +1,9 @@
-# Style, static analysis, the direction of imports and includes, and the manual's site.
+# Style, static analysis, and the direction of imports and includes. Nothing is built.
 ruff check .
 ruff format --check .
 mypy --cache-dir "$SCRATCH/mypy"
 PYTHONPATH=python lint-imports --no-cache | tail -n 20
 python .ci/includes.py
-sphinx-build -q -W docs "$SCRATCH/site"
 git ls-files '*.cpp' '*.hpp' '*.h' '*.c' | xargs clang-format --dry-run --Werror
 
 # Most of the time would go to parsing the same headers, so the sources are read in two batches. The

@@ -1,8 +1,9 @@
-# The sdist, the wheel built from it and a git URL each install into a clean environment outside the
-# checkout, and run the demo with no compiler on the path.
-# The git URL gives the last commit.
+# The sdist, and the wheel built from it, each install into a clean environment outside the checkout,
+# and run the demo with no compiler on the path. The sdist is made from the last commit, which is also
+# what a git URL gives.
 checkout=$PWD
-python -m build --quiet --sdist --outdir "$SCRATCH/dist" . >/dev/null
+git clone --quiet . "$SCRATCH/committed"
+python -m build --quiet --sdist --outdir "$SCRATCH/dist" "$SCRATCH/committed" >/dev/null
 cd "$SCRATCH"
 
 install_and_demo() {  # name, arguments of pip install
@@ -12,7 +13,7 @@ install_and_demo() {  # name, arguments of pip install
   PATH=/nowhere "$1/bin/subgqmc" demo -n 100 --seed 0
 }
 
-# These builds check the packaging, so they optimise only as far as their runs need.
+# This build checks the packaging, so it optimises only as far as its runs need.
 export CMAKE_ARGS="-DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0" SKBUILD_CMAKE_BUILD_TYPE=None
 
 # Installing the sdist builds its wheel, which pip leaves in the cache for the next step.
@@ -25,5 +26,3 @@ oldest=$(python "$checkout/.ci/oldest.py" plot pandas dask parquet qmcpy)
 install_and_demo wheel wheelhouse/subgqmc-*manylinux*.whl $oldest polars scikit-learn pytest hypothesis
 wheel/bin/python -m pytest -p no:cacheprovider "$checkout"/tests/{analysis,cli,data,domains,variation} \
   "$checkout"/tests/{test_walk,sampling/test_engine,estimator/test_integrate}.py -k "not coverage"
-
-install_and_demo git --no-cache-dir "git+file://$checkout"

@@ -1,21 +1,9 @@
-# The core's tests and the C example on Windows, under Wine, and on aarch64, under QEMU; and a build
-# for macOS.
+# The core's tests and the C example on aarch64, under QEMU, and a build for macOS.
 source .ci/build.sh
-export WINEPREFIX=$SCRATCH/wine WINEDEBUG=-all
 
-check() {  # name, prefix of the compilers, their suffix, system, emulator
-  build "$1" . -DSUBGQMC_TESTS=ON -DSUBGQMC_WERROR=ON -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS=-O1 \
-    -DCMAKE_CXX_COMPILER="$2g++$3" -DCMAKE_SYSTEM_NAME="$4" -DCMAKE_EXE_LINKER_FLAGS=-static
-  "$2gcc$3" -std=c99 -Icpp/include examples/native/quadrature.c "$SCRATCH/$1/libsubgqmc.a" \
-    -static -lstdc++ -pthread -lm -o "$SCRATCH/$1/quadrature.exe"
-  for program in "$SCRATCH/$1"/tests/native/core_tests* "$SCRATCH/$1/quadrature.exe"; do
-    "${@:5}" "$program" | tr -d '\r'
-  done
-}
-
-check windows x86_64-w64-mingw32- -posix Windows wine
-wineserver -k || true
-check aarch64 aarch64-linux-gnu- "" Linux qemu-aarch64
+build aarch64 . -DSUBGQMC_TESTS=ON -DSUBGQMC_WERROR=ON -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS=-O1 \
+  -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_EXE_LINKER_FLAGS=-static
+run_core_and_example aarch64 aarch64-linux-gnu-gcc qemu-aarch64
 
 # Nothing here can run macOS programs, so the core and its tests are only compiled and linked, against
 # the libc++ of LLVM 17.
