@@ -17,7 +17,7 @@ def stored(name):
     return pickle.loads((Path(__file__).with_name("stored") / f"{name}.pickle").read_bytes())
 
 
-@pytest.mark.parametrize("release", ["0.1.0", "0.2.0", "0.3.0"])
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0", "0.3.0", "0.4.0"])
 def test_pickles_go_on_from_where_they_stopped(release):
     """The engine had drawn 7 points, and the other two had been given ROWS."""
     engine, thinner, assigner = stored(release)
@@ -79,6 +79,38 @@ def test_results_of_the_third_release_go_on():
     assert finer.value == pytest.approx(0.5, abs=3e-4)
     assert old["noise"].draw(np.zeros(999)).var(axis=0) == pytest.approx([1, 1], abs=0.05)
     assert old["partition"][:999].mean(axis=(0, 1)) == pytest.approx([1, 2.5], abs=0.05)
+
+
+def product(x):
+    return np.exp(x[:, 0] * x[:, 1])
+
+
+def growth(n, rng, steps=1):
+    noise, x = sq.Noise(rng=rng), np.ones(n)
+    for _ in range(steps):
+        x = x * noise.at(x).normal(1 + 1 / steps, 0.3 / steps**0.5, n)
+    return x
+
+
+def test_results_of_the_fourth_release_go_on():
+    old, exact = stored("0.4.0-results"), special.expi(1) - np.euler_gamma
+    for name in ("integral", "learnt", "adapted"):
+        finer = sq.integrate(product, 2, abs_tol=1e-4, resume=old[name])
+        assert finer.value == pytest.approx(exact, abs=3e-4)
+    finer = sq.simulate(growth, steps=2, abs_tol=0.01, resume=old["limit"])
+    assert finer.value == pytest.approx(np.e, abs=0.03)
+    finer = sq.simulate(growth, statistic=np.median, abs_tol=1e-3, resume=old["median"])
+    assert finer.value == pytest.approx(2, abs=3e-3)
+    study = old["study"]
+    (batch,) = study.pending
+    while batch is not None:
+        study.tell(batch, product(batch.points))
+        batch = study.ask()
+    assert study.estimate.value == pytest.approx(exact, abs=0.01)
+    assert old["recorded"].replay().at(np.zeros(99)).random(99).mean() == pytest.approx(
+        0.5, abs=0.02
+    )
+    assert np.corrcoef(sq.sample(999, old["copula"], rng=0).T)[0, 1] == pytest.approx(0.6, abs=0.02)
 
 
 def test_a_surrogate_of_the_third_release_predicts_as_it_did():

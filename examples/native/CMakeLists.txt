@@ -5,7 +5,7 @@ project(subgqmc_examples LANGUAGES C CXX Fortran)
 if(SUBGQMC_SOURCE)
   add_subdirectory(${SUBGQMC_SOURCE} subgqmc)
 else()
-  find_package(subgqmc 0.3 REQUIRED)
+  find_package(subgqmc 0.4 REQUIRED)
 endif()
 
 foreach(example particle_filter tau_leaping)
