@@ -10,7 +10,7 @@
 namespace subgqmc {
 namespace {
 
-constexpr std::size_t kBudget = 128;
+constexpr std::size_t kMostGrids = 128;
 constexpr std::size_t kUsualCandidates = 8;
 constexpr std::size_t kMaxCandidates = 4096;
 
@@ -18,7 +18,7 @@ BoxFamily family_after(std::size_t points, std::span<const double> importance) {
   // Finer boxes than these add cache misses and little accuracy.
   const int bits = ceil_log2(points + 1);
   const int depth = std::clamp(bits, 1, bits / 2 + 5);
-  BoxFamily family = BoxFamily::truncated(importance, static_cast<unsigned>(depth), kBudget);
+  BoxFamily family = BoxFamily::truncated(importance, static_cast<unsigned>(depth), kMostGrids);
   // No pairing looks after the large boxes here, so they weigh more.
   for (Grid& grid : family.grids) {
     grid.weight *= 64;

@@ -32,8 +32,9 @@ CubePlan SplitPool::checked_plan(std::size_t n, std::size_t d, std::uint64_t set
   const double held = product(n, plan.group_sets());
   const std::size_t loose = plan.in_lanes() ? sets % plan.group_sets() : plan.group_sets();
   const double plain = product(n, loose, d, 8) + plan.halving_bytes(n * loose);
-  const double threads = std::min<double>(resolve_workers(options.workers),
-                                          static_cast<double>(sets / plan.group_sets()));
+  const std::uint64_t groups = sets / plan.group_sets();
+  const double threads =
+      std::min<double>(resolve_workers(options.workers), static_cast<double>(groups));
   const double working = plan.in_lanes()
                              ? plain + threads * lane_bytes(plan.hats(), n, plan.group_sets())
                              : threads * plain;

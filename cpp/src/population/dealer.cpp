@@ -132,7 +132,7 @@ void Dealer::walk_pairs(const Deal& deal, std::size_t begin, std::size_t pairs, 
   const std::size_t lag = std::min(std::bit_floor(regions), kLongestLag);
   with_width<2, 3, 4>(feature_count(deal), [&](auto height) {
     using Height = decltype(height);
-    const auto run = [&]<std::size_t Quads>() {
+    const auto run = [&]<std::size_t Quads> {
       const OuterProducts<Quads, Height> space(vectors_.data(), states, height, noise.rows,
                                                w_.data(), lag);
       Stream coins = rng.fork();
