@@ -77,7 +77,9 @@ def test_chunks_whose_types_differ_join_exactly(first, second, expected):
         assert rows.column(0).to_pylist() == expected
     else:
         found = rows[rows.columns[0]].to_list()
-        assert [None if x is pd.NA else x for x in found] == expected
+        if isinstance(rows, pd.DataFrame):  # whose mark of a missing value depends on its version
+            found = [None if pd.isna(x) else x for x in found]
+        assert found == expected
 
 
 @pytest.mark.parametrize("frame", [pl.DataFrame, pa.table])

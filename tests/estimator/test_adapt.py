@@ -87,7 +87,7 @@ def test_a_study_a_failure_and_a_resumed_run_agree():
     for estimate in (study.estimate, sq.integrate(peaks, 2, resume=partials[3], **options)):
         assert estimate.interval == pytest.approx(whole.interval, rel=1e-9)
     assert is_near(sq.integrate(peaks, 2, rel_tol=3e-5, resume=whole), 2, 1e-4)
-    cap = whole.evaluations + 6000
+    cap = whole.evaluations * 3 // 2
     capped = sq.integrate(peaks, 2, max_evaluations=cap, resume=whole)
     assert cap - 1000 < capped.evaluations <= cap
 
