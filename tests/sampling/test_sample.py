@@ -295,6 +295,13 @@ def test_two_lattices_make_up_a_size_far_from_a_prime(n):
     assert stats.kstest(rows, "uniform").pvalue.min() > 1e-4
 
 
+@pytest.mark.parametrize("n", [10_008, 43_000])
+def test_each_of_many_axes_stays_evenly_spaced(n):
+    # Folding makes two steps of one, and each puts the count off by a variance of at most 1/4.
+    counts = (sq.sample(n, 10, sets=8, rng=0) < 0.37).sum(axis=1)
+    assert np.mean((counts - 0.37 * n) ** 2) < 0.7
+
+
 @pytest.mark.parametrize("n", [2049, 4096, 5003])
 def test_a_large_set_is_in_random_order(n):
     sets = sq.sample(n, 1, sets=200, pool="sobol", rng=0)[..., 0]

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <vector>
 
 #include "rules/primes.hpp"
@@ -37,6 +38,8 @@ inline Choice choice_for(std::size_t axis, std::size_t prime, std::size_t d) {
 
 // With more axes, the lattice's own error on pairs of them hides that of a few defects.
 inline constexpr std::size_t kMostJoinedAxes = 15;
+// With more points, putting each back in the cell of its rank outgrows the cache.
+inline constexpr std::size_t kMostRanked = 24'000;
 
 // The lattice aliases some of the field's own waves, which adds noise. So a band is healed only
 // from the n at which that removes more error than it adds.
@@ -49,6 +52,9 @@ inline HealedWaves waves_to_heal(std::size_t n, std::size_t axes) {
     return band;
   };
   if (axes < 2 || axes > kMostJoinedAxes) return {};
+  // Without ranks, the moves triple the error on a step. That pays only on a lattice so fine that
+  // the defects are most of a smooth f's error.
+  if (n > kMostRanked && n < std::uint64_t{4} << 2 * axes) return {};
   const double volume = product(axes, axes, axes);
   const std::size_t pairs =
       widest(kWidestBand, [&](double cube) { return (36 + 1.3 * volume) * cube; });
@@ -60,9 +66,9 @@ inline HealedWaves waves_to_heal(std::size_t n, std::size_t axes) {
   return {axes, triples > 0 ? std::min<std::size_t>(pairs, 3) : pairs, triples};
 }
 
-// Whether each point goes back to the cell of its rank. With more points, that outgrows the cache.
+// Whether each point goes back to the cell of its rank.
 inline bool is_ranked(std::size_t n, const HealedWaves& waves) {
-  return waves.axes >= 4 && n <= 24'000;
+  return waves.axes >= 4 && n <= kMostRanked;
 }
 
 // The most defects that one lattice heals. Beyond, two lattices are quicker, and about as accurate.
