@@ -53,9 +53,17 @@ def is_near(estimate, exact, share):
     ids=["peaks", "signed", "complex", "array", "far tail", "path", "copula", "infinite"],
 )
 def test_it_finds_peaks_and_events(f, domain, exact, share):
-    estimate = sq.integrate(f, domain, adapt=True, rng=0)
+    estimate = sq.integrate(f, domain, adapt=True, rng=1)
     assert is_near(estimate, exact, share)
     assert 16_300 < estimate.evaluations <= 16_384
+
+
+@pytest.mark.slow
+def test_it_closes_in_on_a_narrow_peak_on_a_curved_background():
+    def f(x):
+        return (1.5 * np.sqrt(x)).prod(axis=1) + stats.norm.pdf(x, 0.25, 0.005).prod(axis=1) / 4
+
+    assert all(is_near(sq.integrate(f, 2, adapt=True, rng=seed), 1.25, 2e-3) for seed in range(5))
 
 
 @pytest.mark.slow

@@ -21,6 +21,7 @@ _ROUNDS = 12  # of expectation and maximisation
 _MOST_FITTED = 768  # points
 _PENALTY = 1.0  # times that of BIC
 _PRIOR_POINTS = 2  # that pull a component's covariance towards its diagonal
+_SCOUTS, _NEIGHBOURS = 2, 4  # a scout reaches about as far as that many points
 
 
 def _component(share: float, mean: Floats, scales: Floats, axes: Floats, bend: float) -> Component:
@@ -139,3 +140,20 @@ def defended(mixture: Mixture, share: float) -> Mixture:
         *({**part, "share": own * (1 - share)} for own, part in zip(shares, mixture, strict=True)),
         wide,
     ]
+
+
+def scouted(mixture: Mixture, share: float, z: Floats, logs: Floats) -> Mixture:
+    """With *scouts*: small Gaussians on the heaviest points, as wide as the gaps around them.
+
+    `logs` are the points' log weights. A fit overlooks one heavy point among many light ones, which
+    may be all that shows of a narrow peak on a background.
+    """
+    d, scouts = z.shape[1], []
+    for _ in range(_SCOUTS):
+        centre = z[logs.argmax()]
+        squares = ((z - centre) ** 2).sum(axis=1)
+        gap = np.partition(squares, _NEIGHBOURS)[_NEIGHBOURS] + 1e-20
+        logs = np.where(squares > 4 * gap, logs, -np.inf)  # the next scout goes elsewhere
+        scales = np.full(d, np.sqrt(gap / d))
+        scouts.append(_component(share / _SCOUTS, centre, scales, np.eye(d), 0.0))
+    return [*({**part, "share": part["share"] * (1 - share)} for part in mixture), *scouts]

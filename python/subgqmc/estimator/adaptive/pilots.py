@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtr
 
 from ..._arguments import Floats
-from .mixture import Mixture, defended, effective_size, fitted, log_ratio, log_sum, prior
+from .mixture import Mixture, defended, effective_size, fitted, log_ratio, log_sum, prior, scouted
 
 ROUNDS, MOST_ROUNDS = 12, 24
 _FLAT_ROUNDS = 8  # that look for a peak on an f that seems to have none
@@ -22,6 +22,7 @@ _FLAT_SHARE = 0.35  # the effective share of plain points, above which f seems s
 _RACING_SHARE = 0.05  # above this, plain points may do better than adapted ones
 _FIRST_WIDTH, _WIDEST = 2.5, 4.0  # of the prior, while f is zero nearly everywhere
 _PILOT_DEFENCE, _LAST_DEFENCE = 0.15, 0.06
+_SCOUTING = 0.15  # of a pilot's points
 _TREND_LEAVES = 0.2  # of a typical value: a trend that leaves less is taken out
 
 
@@ -93,7 +94,8 @@ def after_pilot(
     # The share of plain points that would count, from the means of |f| and of its square.
     share = np.exp(2 * log_sum(logs) - log_sum(logs + sizes)) / size
     if share > _FLAT_SHARE and rounds <= _FLAT_ROUNDS:
-        return {**found, "next": "pilot" if rounds < _FLAT_ROUNDS else "plain", "mixture": prior(d)}
+        following = "pilot" if rounds < _FLAT_ROUNDS else "plain"
+        return {**found, "next": following, "mixture": scouted(prior(d), _SCOUTING, z, logs)}
     weights, is_settled = _tempered(logs, max(4 * d, size / 4))
     mixture = fitted(z, weights / weights.sum(), rng)
     settled = memory.get("settled", 0) + 1 if is_settled else 0
@@ -104,7 +106,7 @@ def after_pilot(
         return {
             **found,
             "next": "pilot",
-            "mixture": defended(mixture, _PILOT_DEFENCE),
+            "mixture": scouted(defended(mixture, _PILOT_DEFENCE), _SCOUTING, z, logs),
             "settled": settled,
         }
     return {
