@@ -31,7 +31,7 @@ _PILOT = -1  # the level of a pilot, whose values are thus kept out of the estim
 _PILOTS_IN_A_BUDGET = 2 * MOST_ROUNDS
 _LARGEST_PILOT, _POINTS_AN_AXIS = 1024, 96  # or more, for many axes
 _LEAST_BUDGET = 1024
-_CLEAR_WIN = 4.0  # of variances. Plain sets gain more from their size, so they get any close race
+_CLEAR_WIN = 6.0  # of variances. Plain sets gain more from their size, so they get any close race
 _LARGEST_SET = 2**22  # values
 
 
@@ -123,10 +123,8 @@ class Adapted(PointSets):
         terms = self.terms(None, values, self._weights(stage, mixture, z)).reshape(len(z), -1)
         if self._is_log:
             terms = np.exp(terms - log_sum(terms).clip(-1e300))
-        errors = np.log(
-            abs(np.diff(terms.reshape(*sets.shape[:2], -1).mean(axis=1), axis=0)).mean(axis=0)
-            + 1e-300
-        )
+        means = terms.reshape(*sets.shape[:2], -1).mean(axis=1)
+        errors = np.log(abs(means - means.mean(axis=0)).mean(axis=0) + 1e-300)
         if stage.recipe["kind"] == "race":
             return {**memory, "next": "plain race", "errors": errors}
         is_better = 2 * (errors - memory["errors"]).mean() > np.log(_CLEAR_WIN)
