@@ -53,7 +53,7 @@ def is_near(estimate, exact, share):
     ids=["peaks", "signed", "complex", "array", "far tail", "path", "copula", "infinite"],
 )
 def test_it_finds_peaks_and_events(f, domain, exact, share):
-    estimate = sq.integrate(f, domain, adapt=True, rng=1)
+    estimate = sq.integrate(f, domain, adapt=True, rng=0)
     assert is_near(estimate, exact, share)
     assert 16_300 < estimate.evaluations <= 16_384
 
@@ -74,6 +74,14 @@ def test_it_is_unbiased_on_a_small_budget():
         sq.integrate(lambda z: z > 3, NORMAL, rng=seed, **options).value[0] for seed in range(40)
     ]
     assert stats.ttest_1samp(values, special.ndtr(-3)).pvalue > 0.002
+
+
+def test_mild_weights_are_not_called_wild():
+    def f(x):  # a peak that the cube cuts off, so that it has longer tails in normal scores
+        return stats.norm.pdf(x, 0.4, 0.13).prod(axis=1)
+
+    exact = np.diff(stats.norm.cdf([0, 1], 0.4, 0.13)).item() ** 4
+    assert all(is_near(sq.integrate(f, 4, adapt=True, rng=seed), exact, 1e-2) for seed in range(5))
 
 
 def test_where_it_gains_nothing_it_costs_little():

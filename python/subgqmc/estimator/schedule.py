@@ -34,8 +34,9 @@ class Schedule:
             return None
         if state.stage.is_exact and not state.is_open:
             return exact_outcome(state.tally)
+        volume, mild = plan.design.volume, plan.design.mild_tail(state.stage)
         outcome = outcome_of(
-            state.tally, plan.goal, volume=plan.design.volume, cap=plan.cap, name=plan.function
+            state.tally, plan.goal, volume=volume, cap=plan.cap, name=plan.function, mild=mild
         )
         return (
             replace(outcome, warning=state.warning, is_settled=True) if state.warning else outcome

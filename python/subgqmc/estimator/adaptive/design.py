@@ -32,6 +32,7 @@ _PILOTS_IN_A_BUDGET = 2 * MOST_ROUNDS
 _LARGEST_PILOT, _POINTS_AN_AXIS = 1024, 96  # or more, for many axes
 _LEAST_BUDGET = 1024
 _CLEAR_WIN = 6.0  # of variances. Plain sets gain more from their size, so they get any close race
+_MILD_WEIGHT = 10.0  # times the typical term. The mixture's wide component allows about that much
 _LARGEST_SET = 2**22  # values
 
 
@@ -101,6 +102,10 @@ class Adapted(PointSets):
         if weights is None or weights.ndim == 1:
             return super().terms(memory, values, weights)
         return (super().terms(memory, values, weights[:, 0]).T + weights[:, 1]).T
+
+    def mild_tail(self, stage: Stage) -> float:
+        """A close fit makes most terms nearly equal, and the rest then look like a heavy tail."""
+        return _MILD_WEIGHT if "mixture" in stage.recipe else 0
 
     def needs_values(self, stage: Stage) -> bool:
         return stage.level == _PILOT

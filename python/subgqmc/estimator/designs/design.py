@@ -46,6 +46,10 @@ class Design:
     def note(self, values: NDArray[Any]) -> Any:
         """Anything that `learnt` needs to know of a piece's values."""
 
+    def mild_tail(self, stage: Stage) -> float:
+        """Terms within this many times their root mean square make no heavy tail."""
+        return 0
+
     def needs_values(self, stage: Stage) -> bool:
         """Whether `learnt` needs them all."""
         return False

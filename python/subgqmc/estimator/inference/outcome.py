@@ -87,13 +87,20 @@ def _never_varied(tally: Tally, flat: NDArray[np.bool_], name: str) -> str | Non
     return warning
 
 
-def outcome_of(tally: Tally, goal: Goal, *, volume: float, cap: int, name: str) -> Outcome:
-    """`name` is that of the function, for messages."""
+def outcome_of(
+    tally: Tally, goal: Goal, *, volume: float, cap: int, name: str, mild: float = 0
+) -> Outcome:
+    """`name` is that of the function, for messages.
+
+    A tail that ends within `mild` times the values' root mean square is not called heavy.
+    """
     if tally.log_unit is not None:
         in_units = replace(tally, log_unit=None)
-        return _logarithm(outcome_of(in_units, goal, volume=1, cap=cap, name=name), tally, volume)
+        outcome = outcome_of(in_units, goal, volume=1, cap=cap, name=name, mild=mild)
+        return _logarithm(outcome, tally, volume)
     columns, count = tally.columns, tally.values.count
     interval = interval_of(tally, goal.confidence)
+    interval = replace(interval, is_heavy=interval.is_heavy & (tally.values.crest > mild))
     flat = columns.per_component(interval.is_flat, np.logical_and)
     with np.errstate(over="ignore"):
         centre, error, below, above = (

@@ -55,6 +55,12 @@ class Summary:
         return np.maximum(abs(self.extremes[:, 0]).max(axis=0), _TINY)
 
     @property
+    def crest(self) -> Floats:
+        """The largest magnitude, over the root mean square."""
+        size = np.hypot(self.centre / self.scale, 2 * (self.half_spread / self.scale))
+        return 1 / np.maximum(size, _TINY)
+
+    @property
     def has_ties(self) -> NDArray[np.bool_]:
         """Whether an extreme value came twice, as it does where f has only a few levels."""
         return (self.extremes[:, 0] == self.extremes[:, 1]).any(axis=0)
