@@ -145,6 +145,13 @@ def test_each_row_of_a_random_lattice_is_uniform(n, d):
         assert stats.chisquare(np.bincount(cells)).pvalue > 1e-4
 
 
+def test_an_added_point_costs_little_more_than_a_dropped_one():
+    def spread(n):
+        return np.exp(sq.sample(n, 2, sets=4000, rng=0).sum(axis=2)).mean(axis=1).std()
+
+    assert spread(500) < 1.33 * spread(498)  # 499 is prime
+
+
 def test_healing_undoes_most_of_the_defects():
     """1344 is 17 from a prime. Unhealed, those would cap the gain at n / sqrt(17 n) = 9."""
     f = sq.integrands.genz("gaussian", 2, rng=1)

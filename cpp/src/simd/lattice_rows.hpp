@@ -21,6 +21,11 @@ Floats saw_of(Words phase) {
   return __builtin_convertvector((Ints)(phase ^ 0x80000000U), Floats) * -0x1p-32F;
 }
 
+// An added point does not give way to itself.
+Floats saw_from(std::uint32_t defect, Words phase) {
+  return phase == defect ? Floats{} : saw_of(phase - defect);
+}
+
 struct Angle {
   Floats cosine, sine;
 };
@@ -115,7 +120,7 @@ void heal_waves(const Healing& healing, const std::uint32_t* phases, float* move
       const Angle own = axes[j].own;
       const Angle angle{own.cosine * cosine + own.sine * sine,
                         own.sine * cosine - own.cosine * sine};
-      const Floats saw = saw_of(load<Words>(phases + j * kTile) - phase);
+      const Floats saw = saw_from(phase, load<Words>(phases + j * kTile));
       axes[j].pair = bearing_of<PairBand>(saw, angle, 0.5F);
       pair_spikes += axes[j].pair.spike;
       if constexpr (TripleBand > 0) {
@@ -143,7 +148,7 @@ void heal_tile(const Healing& given, const std::uint32_t* phases, float* moves, 
     for (std::size_t y = 0; y < healing.count; ++y) {
       const std::uint32_t defect = healing.defects[y * healing.stride + j].phase;
       for (std::size_t v = 0; v < kTile / kLanes; ++v)
-        saws[v] += saw_of(load<Words>(phases + j * kTile + v * kLanes) - defect);
+        saws[v] += saw_from(defect, load<Words>(phases + j * kTile + v * kLanes));
     }
     __builtin_memcpy(moves + j * kTile, saws, sizeof saws);
   }
