@@ -12,7 +12,7 @@ namespace {
 
 // In the plane a few hats already bring a smooth function to the pool's own error.
 constexpr HatEffort kInThePlane{2, 7, 0.25};
-// A fourth halving and 16 hats would take 3 to 12% off the error, for nearly twice the time.
+// A fourth halving and 16 hats would take about a tenth off the error, for nearly twice the time.
 constexpr HatEffort kInSpace{3, 6, 0.7};
 constexpr double kHatThreshold = 5e-4;
 constexpr double kSmoothBudget = 0x1p21;
