@@ -146,7 +146,7 @@ class MirroredNet {
     return moves;
   }
 
-  double moved_with_care(std::uint64_t digits, std::size_t axis) const {
+  [[gnu::noinline]] double moved_with_care(std::uint64_t digits, std::size_t axis) const {
     double u = unit_interval(digits);
     if (std::min(u, 1 - u) * cells_ < tail_cells_) u = placed_in_tail(u, axis);
     double move = static_cast<double>(moves_[axis][digits & kTurnMask]) * 0x1p-64;

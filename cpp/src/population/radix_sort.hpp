@@ -25,6 +25,7 @@ class RadixSort {
     const std::size_t passes = (digits + kMostDigits - 1) / kMostDigits;
     const std::size_t width = (digits + passes - 1) / passes;
     if (spare_.size() < items.size()) spare_.resize(items.size());
+    if (passes == 2 && items.size() <= kStretch) return sort_in_two_passes(items, width);
     std::span<Keyed> from = items;
     std::span<Keyed> to = std::span(spare_).first(items.size());
     for (std::size_t pass = 0; pass < passes; ++pass) {
@@ -37,6 +38,27 @@ class RadixSort {
  private:
   static constexpr std::size_t kMostDigits = 11;  // more buckets would not stay in the cache
   static constexpr std::size_t kStretch = std::size_t{1} << 17;
+
+  // The usual case. One reading of the keys counts the buckets of both passes.
+  void sort_in_two_passes(std::span<Keyed> items, std::size_t width) {
+    const std::size_t buckets = std::size_t{1} << width;
+    places_.assign(2 * buckets, 0);
+    Index* low = places_.data();
+    Index* high = low + buckets;
+    for (const Keyed keyed : items) {
+      ++low[keyed.key & (buckets - 1)];
+      ++high[keyed.key >> width];
+    }
+    Index lows = 0;
+    Index highs = 0;
+    for (std::size_t bucket = 0; bucket < buckets; ++bucket) {
+      lows += std::exchange(low[bucket], lows);
+      highs += std::exchange(high[bucket], highs);
+    }
+    const std::span<Keyed> spare = std::span(spare_).first(items.size());
+    for (const Keyed keyed : items) spare[low[keyed.key & (buckets - 1)]++] = keyed;
+    for (const Keyed keyed : spare) items[high[keyed.key >> width]++] = keyed;
+  }
 
   void distribute(std::span<const Keyed> from, std::span<Keyed> to, std::size_t shift,
                   std::size_t buckets, std::size_t threads, const Job& job) {

@@ -23,18 +23,7 @@ class NetPoints {
   // Writes a row for each of the positions. finish(digits, axis) gives each coordinate.
   template <class Finish>
   void write(std::span<const Index> positions, double* rows, const Finish& finish) const {
-    const std::size_t digits = group_digits_;
-    const std::size_t size = std::size_t{1} << digits;
-    const std::uint64_t* tables = tables_.data();
-    with_width<1, 2, 3, 4, 8>(d_, [&](auto d) {
-      for (const Index position : positions) {
-        const std::uint64_t* low = tables + (position & (size - 1)) * d;
-        const std::uint64_t* middle = tables + (size + (position >> digits & (size - 1))) * d;
-        const std::uint64_t* high = tables + (2 * size + (position >> 2 * digits)) * d;
-        for (std::size_t j = 0; j < d; ++j) rows[j] = finish(low[j] ^ middle[j] ^ high[j], j);
-        rows += d;
-      }
-    });
+    with_width<1, 2, 3, 4, 8>(d_, [&](auto d) { write_rows(positions, rows, d, finish); });
   }
 
   void write(std::span<const Index> positions, double* rows) const {
@@ -44,6 +33,24 @@ class NetPoints {
 
  private:
   static constexpr std::size_t kGroups = 3;
+
+  // Everything comes by value, so that it stays in registers while rows are stored.
+  template <class Width, class Finish>
+  void write_rows(std::span<const Index> positions, double* rows, Width d, Finish finish) const {
+    const std::size_t digits = group_digits_;
+    const std::size_t mask = (std::size_t{1} << digits) - 1;
+    const std::uint64_t* lows = tables_.data();
+    const std::uint64_t* middles = lows + (d << digits);
+    const std::uint64_t* highs = middles + (d << digits);
+    for (const std::size_t position : positions) {
+      const std::size_t upper = position >> digits;
+      const std::uint64_t* low = lows + (position & mask) * d;
+      const std::uint64_t* middle = middles + (upper & mask) * d;
+      const std::uint64_t* high = highs + (upper >> digits) * d;
+      for (std::size_t j = 0; j < d; ++j) rows[j] = finish(low[j] ^ middle[j] ^ high[j], j);
+      rows += d;
+    }
+  }
 
   std::size_t d_ = 0, group_digits_ = 0;
   std::vector<std::uint64_t> tables_;  // [group][its value][axis]
