@@ -99,12 +99,14 @@ def _from_pandas(table: Any) -> NDArray[Any]:
 
 def as_numbers(result: Any) -> NDArray[Any]:
     """float64 or complex128, with NaN for what is masked. Raises ValueError for anything else."""
+    if type(result) is np.ndarray and result.dtype == float:
+        return result.copy("K")  # f may refill its own
     if tables.is_pandas(result):
         result = _from_pandas(result)
     values = np.asarray(np.ma.filled(result, np.nan) if np.ma.is_masked(result) else result)
     if values.dtype.kind not in "biufc":
         raise ValueError(f"got {values.dtype}")
-    return values.astype(complex if values.dtype.kind == "c" else float)  # f may refill its own
+    return values.astype(complex if values.dtype.kind == "c" else float)
 
 
 def first_not_finite(values: NDArray[Any], log: bool = False) -> tuple[int, str] | None:

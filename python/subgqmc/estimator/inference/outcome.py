@@ -100,7 +100,8 @@ def outcome_of(
         return _logarithm(outcome, tally, volume)
     columns, count = tally.columns, tally.values.count
     interval = interval_of(tally, goal.confidence)
-    interval = replace(interval, is_heavy=interval.is_heavy & (tally.values.crest > mild))
+    if mild:
+        interval = replace(interval, is_heavy=interval.is_heavy & (tally.values.crest > mild))
     flat = columns.per_component(interval.is_flat, np.logical_and)
     with np.errstate(over="ignore"):
         centre, error, below, above = (
