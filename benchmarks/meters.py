@@ -35,9 +35,15 @@ def instruction_sets() -> Iterator[str]:
             del os.environ["SUBGQMC_SIMD"]
 
 
-def median_seconds(*calls: Callable[[], object], runs: int = 15) -> list[float]:
-    """Takes the calls in turn, so that a change in the machine's speed reaches them all."""
-    rounds = [[timeit.timeit(call, number=1) for call in calls] for _ in range(runs)]
+def median_seconds(*calls: Callable[[], object], runs: int = 15, tries: int = 1) -> list[float]:
+    """Takes the calls in turn, so that a change in the machine's speed reaches them all.
+
+    Each turn counts the best of `tries` calls in a row. A virtual machine can take ten times as
+    long to fill memory that it has not used lately, and that would decide a large job's time.
+    """
+    rounds = [
+        [min(timeit.repeat(call, number=1, repeat=tries)) for call in calls] for _ in range(runs)
+    ]
     return [statistics.median(times) for times in zip(*rounds, strict=True)]
 
 

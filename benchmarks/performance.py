@@ -52,7 +52,7 @@ def throughput() -> Iterator[list[object]]:
         out = np.zeros((1024, 1024, d), np.float32)
         ways = {"workers": 1}, {"workers": 2}, {"workers": 1, "out": out}
         calls = [partial(transference_on, name, d, **way) for name in names for way in ways]
-        stream, *times = median_seconds(partial(sobol, 2**20, d), *calls)
+        stream, *times = median_seconds(partial(sobol, 2**20, d), *calls, runs=7, tries=4)
         for name, row in zip(names, np.reshape(times, (-1, 3)), strict=True):
             yield [d, name, 1e3 * row[0].item(), *(row / stream).tolist()]
 
@@ -65,7 +65,8 @@ def peers() -> Iterator[list[object]]:
             partial(sq.transference, 1024, d, workers=1),
             lambda d=d: [qmc.Sobol(d, rng=seed).random(1024) for seed in range(1024)],
             lambda d=d: qmcpy.DigitalNetB2(d, replications=1024, seed=0).gen_samples(1024),
-            runs=9,
+            runs=5,
+            tries=3,
         )
         yield [d, *(time / stream for time in times)]
 
