@@ -137,6 +137,15 @@ def test_limits_of_other_orders_are_covered(order):
     assert misses(lambda seed: sq.simulate(run, steps=4, abs_tol=1, rng=seed), 0, 30) <= 0.2
 
 
+@pytest.mark.parametrize("order", [1, 2])
+def test_a_wrong_order_gives_way_to_the_levels(order):
+    def run(n, rng, steps):
+        return steps**-0.5 + rng.normal(0, 0.01, n)
+
+    low, high = sq.simulate(run, steps=4, order=order, rng=0).interval
+    assert low < 0 < high
+
+
 def test_a_quantile_has_a_limit_too():
     estimate = sq.simulate(growth, steps=4, statistic=np.median, rng=0)
     assert estimate.interval[0] < np.exp(7 / 8) < estimate.interval[1] < 1.02 * np.exp(7 / 8)
@@ -147,7 +156,6 @@ def test_a_quantile_has_a_limit_too():
     [
         (np.log, {}, "no convergence as steps grows"),
         (np.sqrt, {"abs_tol": 0.01}, "no convergence as steps grows"),
-        (lambda steps: steps**-0.5, {"order": 2}, "with the order 2.*leave out order"),
     ],
 )
 def test_levels_that_do_not_converge_are_reported(bias, options, message):

@@ -174,11 +174,9 @@ class LevelResults(Schedule):
                     f"and check that run scales with {what}; sq.plot.levels draws them"
                 )
             if fits[column].is_poor:
-                order = "any order" if self.order is None else f"the order {self.order:g}"
                 return (
-                    f"the results do not converge with {order} as {what} grows to "
+                    f"the results do not converge with any order as {what} grows to "
                     f"{levels[-1].key}, so the interval cannot be trusted. {more}"
-                    + ("" if self.order is None else ", or leave out order")
                 )
         means = np.array([level.samples for level in levels])
         if (

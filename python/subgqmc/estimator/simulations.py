@@ -75,7 +75,8 @@ def simulate(
         goes where it buys most; without, four levels each get `replicates` populations of n.
     order : float, optional
         The bias falls as the steps, or the population, to the power of minus this: the scheme's
-        weak order. By default the interval covers every order that the levels allow.
+        weak order. It is believed unless the levels speak against it. By default the interval
+        covers every order that the levels allow.
     n : int, optional
         The size of a population, 1024 by default. With a tolerance it is the first size, 256 by
         default.

@@ -25,6 +25,7 @@ _OUTSIZED = 20  # times the next change: a level that has blown up
 
 _USUAL_ORDERS = {0.5: 0.25, 1.0: 0.45, 2.0: 0.2}  # with the chance of each
 _OTHER_ORDERS = np.geomspace(0.2, 4, 61)  # which share the rest
+_DOUBT = 0.05  # the chance of all those, where the caller states an order
 # The size of the further powers at the coarsest level, beside the first; and a bend c, by which the
 # powers are of h / (1 + c h), since a coarse level's bias levels off. Each pair has a chance.
 _SHAPES = {
@@ -83,10 +84,12 @@ def _hypotheses(order: float | None) -> Floats:
     """Rows of orders, sizes of the further powers, bends and chances."""
     rest = (1 - sum(_USUAL_ORDERS.values())) / len(_OTHER_ORDERS)
     orders = [*_USUAL_ORDERS.items(), *((other, rest) for other in _OTHER_ORDERS)]
+    if order is not None:
+        orders = [(order, 1 - _DOUBT), *((p, _DOUBT * chance) for p, chance in orders)]
     return np.transpose(
         [
             (p, size, bend, chance * share)
-            for p, chance in (orders if order is None else [(order, 1)])
+            for p, chance in orders
             for (size, bend), share in _SHAPES.items()
         ]
     )
