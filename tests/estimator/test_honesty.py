@@ -221,3 +221,36 @@ def test_a_far_quantile_is_covered():
 )
 def test_a_statistic_of_many_particles_is_trusted(statistic):
     assert all(sq.simulate(normals, statistic=statistic, rng=seed).converged for seed in range(10))
+
+
+@pytest.mark.parametrize("statistic", [np.std, np.mean])
+def test_a_statistic_that_a_heavy_tail_sways_is_reported(statistic):
+    with pytest.warns(sq.AccuracyWarning, match="heavy tail|most extreme particles"):
+        sq.simulate(lambda n, rng: np.exp(3 * normals(n, rng)), statistic=statistic, rng=0)
+
+
+@pytest.mark.filterwarnings("ignore::subgqmc.AccuracyWarning")
+def test_a_long_tail_widens_a_statistic_as_it_does_a_mean():
+    def run(n, rng):
+        return np.exp(1.5 * normals(n, rng))
+
+    plain, pooled = sq.simulate(run, rng=0), sq.simulate(run, statistic=np.mean, rng=0)
+    assert pooled.interval[1] == pytest.approx(plain.interval[1], rel=1e-9)
+    assert pooled.interval[1] > plain.value + 2.5 * plain.standard_error
+
+
+def counts(n, rng, steps=4):
+    noise, x = sq.Noise(rng=rng), np.zeros(n, int)
+    for _ in range(steps):
+        x = x + noise.at(x).poisson(52 / steps, n)
+    return x
+
+
+def test_a_quantile_of_counts_is_covered_where_the_cdf_jumps_near_its_level():
+    options, exact = {"statistic": lambda x: np.quantile(x, 0.99)}, stats.poisson(52).ppf(0.99)
+    assert misses(lambda seed: sq.simulate(counts, rng=seed, **options), exact, 40) <= 0.15
+
+
+def test_a_quantile_of_counts_is_not_extrapolated():
+    with pytest.warns(sq.AccuracyWarning, match="takes separate values"):
+        sq.simulate(counts, steps=4, statistic=np.median, rel_tol=1e-3, rng=0)

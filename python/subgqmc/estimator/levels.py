@@ -17,7 +17,7 @@ from .inference.columns import Columns
 from .inference.extrapolation import Fits, fits_of
 from .inference.interval import interval_of, student_factor
 from .inference.outcome import Outcome, distrust, outcome_within
-from .inference.sections import rests_on_few, sections
+from .inference.sections import Sections, sections
 from .inference.tally import Tally
 from .plan import Plan
 from .schedule import Schedule
@@ -35,6 +35,14 @@ _RESTS_ON_FEW = (
     "statistic rests on the few most extreme particles, as a quantile far in a tail does, so the "
     "interval cannot be trusted. Raise n or max_evaluations"
 )
+_HEAVY = (
+    "statistic depends on a heavy tail of the particles, as a high moment does, so the interval "
+    "cannot be trusted. Raise n or max_evaluations, or use one that the tail sways less"
+)
+_STEPPED = (
+    "statistic takes separate values, as a quantile of counts does, so its levels of steps cannot "
+    "be extrapolated. Use a smooth one, such as the share below a value, or leave out steps"
+)
 _NO_ROOM = (
     "run gave one value for its whole population, and max_evaluations leaves no room for the three "
     "sizes that would show its bias in n. Go on with resume= and a larger cap"
@@ -47,6 +55,7 @@ class _Level(NamedTuple):
     columns: Columns
     samples: Floats  # a row for each replicate
     error: Floats
+    sections: Sections | None = None  # of a statistic
 
 
 class LevelResults(Schedule):
@@ -73,7 +82,8 @@ class LevelResults(Schedule):
         for key, tally in state.tallies.items():
             if self.statistic is not None:
                 assert state.memory is not None
-                result = sections(self.statistic, state.memory["particles"][key])
+                own = sections(self.statistic, state.memory["particles"][key])
+                result: tuple[Any, ...] = own.columns, own.samples, own.error, own
             elif self.steps is not None:  # its error has the room that a long tail calls for
                 interval = interval_of(tally, _USUAL_LEVEL)
                 width = (interval.below + interval.above) / 2
@@ -99,7 +109,7 @@ class LevelResults(Schedule):
         if not self._has_levels(state):
             if self.statistic is None or state.tally is None:
                 return super().outcome(plan, state)
-            return self._of_statistic(plan, state, self.statistic)
+            return self._of_statistic(plan, state)
         if self._has_too_few(state):
             plain = None if self.steps else super().outcome(plan, state)
             return plain and replace(plain, warning=_NO_ROOM, is_settled=False)
@@ -125,7 +135,9 @@ class LevelResults(Schedule):
         matters = np.isfinite(plan.goal.allowed(outcome.value))
         warning = self._warning(plan, state, levels, fits, matters)
         is_hopeless = warning is not None and (
-            len(levels) >= _GIVEN_UP_AFTER or (outcome.is_settled and self._is_stuck(state))
+            len(levels) >= _GIVEN_UP_AFTER
+            or warning == _STEPPED
+            or (outcome.is_settled and self._is_stuck(state))
         )
         return replace(
             outcome,
@@ -134,17 +146,14 @@ class LevelResults(Schedule):
             levels=tuple(map(self._described, levels)),
         )
 
-    def _of_statistic(self, plan: Plan, state: State, statistic: Callable[[Any], Any]) -> Outcome:
-        ((_, _, columns, samples, error),) = self._levels(state)
+    def _of_statistic(self, plan: Plan, state: State) -> Outcome:
+        ((_, _, columns, samples, error, own),) = self._levels(state)
         width = student_factor(len(samples), plan.goal.confidence) * error
         width += 4 * np.spacing(abs(samples).max(axis=0))
         ends = samples.mean(axis=0) + np.outer([-1, 1], width)
         outcome = outcome_within(columns, samples, error, ends, plan.goal, plan.cap, "statistic")
-        assert state.memory is not None
-        is_few = rests_on_few(statistic, state.memory["particles"][0])
-        if (is_few & np.isfinite(plan.goal.allowed(outcome.value))).any():
-            return replace(outcome, warning=_RESTS_ON_FEW, is_settled=False)
-        return outcome
+        warning = _doubt(own, np.isfinite(plan.goal.allowed(outcome.value)))
+        return replace(outcome, warning=warning, is_settled=False) if warning else outcome
 
     def _is_stuck(self, state: State) -> bool:
         return self.steps is not None and self._is_whole(state)
@@ -166,6 +175,9 @@ class LevelResults(Schedule):
                 "run gave one value for its whole population, whose bias in n the levels of steps "
                 "do not show. Return a value for each particle, and give statistic="
             )
+        own = levels[-1].sections
+        if own and (own.is_stepped & own.columns.per_column(matters)).any():
+            return _STEPPED
         for column in np.flatnonzero(levels[0].columns.per_column(matters)).tolist():
             if diverges(*column_of(levels, column)[1:]):
                 return (
@@ -188,7 +200,17 @@ class LevelResults(Schedule):
         if self.statistic is None and not self._is_whole(state):
             finest = levels[-1].tally
             return distrust(finest, interval_of(finest, plan.goal.confidence), matters, "run")
+        return _doubt(own, matters)
+
+
+def _doubt(own: Sections | None, matters: Any) -> str | None:
+    """Of a statistic, if there is one."""
+    if own is None:
         return None
+    matters = own.columns.per_column(matters)
+    if (own.rests_on_few & matters).any():
+        return _RESTS_ON_FEW
+    return _HEAVY if (own.is_heavy & matters).any() else None
 
 
 def freedom_of(plan: Plan) -> int:

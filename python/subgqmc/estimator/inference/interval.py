@@ -22,9 +22,7 @@ _EPSILON = np.finfo(float).eps
 _ROUNDING = 4 * _EPSILON  # the least half-width, in units of the largest value
 _CONTROL_ROUNDING = 32 * _EPSILON  # the least error where a control's mean was computed
 _ONLY_ROUNDING = 1e3 * _EPSILON  # values within this of each other have no tails to judge
-_TAIL_ROOM = 0.7  # of the expected reach; Student's interval holds the rest
 _SPIKE_ROOM = 2  # an unseen residual may be this many times the largest that was seen
-_TAIL_MATTERS = 0.25  # a heavy tail does, once one more value would add this many standard errors
 
 
 @dataclass(frozen=True)
@@ -75,15 +73,14 @@ def interval_of(tally: Tally, confidence: float) -> Interval:
     width = np.where(all_agree, unseen * (high - low), student).clip(_ROUNDING)
 
     tails = tails_of(tally.values, scale)
-    reach = tails.reach / np.fmax(gain, 1)  # a control that explains f explains its tails too
+    weight = tally.point_weight / np.fmax(gain, 1)  # a control that explains f explains its tails
     # A close fit leaves little nearly everywhere, so a few unseen points may hold most of that.
     is_unseen = np.isinf(tally.spike)
     width = np.hypot(width, _SPIKE_ROOM * unseen * np.where(is_unseen, 0, tally.spike) / scale)
-    is_heavy = tails.is_heavy & (reach * tally.point_weight > _TAIL_MATTERS * error)
     varies = high - low > _ONLY_ROUNDING
     with np.errstate(over="ignore"):
         samples = means * scale
-        above, below = (width + _TAIL_ROOM * unseen * reach) * scale
+        above, below = (width + tails.room(weight, confidence)) * scale
     return Interval(
         value=means.mean(axis=0) * scale,
         samples=samples,
@@ -92,7 +89,7 @@ def interval_of(tally: Tally, confidence: float) -> Interval:
         above=above,
         unearned=2 * unseen * tally.values.half_spread * whole.shifts.any(axis=0),
         is_flat=(low == high) | is_unseen,
-        is_heavy=is_heavy.any(axis=0) & varies,
+        is_heavy=tails.spoil(weight, error) & varies,
         rests_on_few=rests_on_few(tally.values) & varies,
         tail_index=tails.index.max(axis=0),
     )

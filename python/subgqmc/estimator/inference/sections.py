@@ -7,24 +7,35 @@ that, and not from their mean, so a small population's bias widens the interval.
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._arguments import Floats
 from .columns import Columns
+from .interval import student_factor
 from .propagation import checked
+from .tails import Tails, band_ends, judged, no_tails, tail_from_bands, tail_size
 
 _FEW = 2  # particles of each replicate, in each tail
 _SLIGHTLY = 1e-3
 _OUTWEIGHS = 4
+_LONGEST_TAIL = 256  # particles
+_USUAL_LEVEL = 0.95
 
 
-def sections(
-    statistic: Callable[[Any], Any], parts: list[NDArray[Any]]
-) -> tuple[Columns, Floats, Floats]:
-    """From arrays (replicates, size, ...): samples whose mean is the value, and its error."""
+class Sections(NamedTuple):
+    columns: Columns
+    samples: Floats  # a row for each replicate; their mean is the value
+    error: Floats
+    is_stepped: NDArray[np.bool_]  # it takes separate values, as a quantile of counts does
+    is_heavy: NDArray[np.bool_]
+    rests_on_few: NDArray[np.bool_]
+
+
+def sections(statistic: Callable[[Any], Any], parts: list[NDArray[Any]]) -> Sections:
+    """From arrays (replicates, size, ...). The error has room for steps and for long tails."""
     particles = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
     groups = [particles.reshape(-1, *particles.shape[2:]), *particles]
     found = [checked(statistic, "statistic", group) for group in groups]
@@ -38,21 +49,59 @@ def sections(
     columns = Columns(found[0].shape, np.iscomplexobj(values))
     pooled, own = np.split(columns.of(values), [1])
     error = np.hypot.reduce(own - pooled, axis=0, initial=0) / np.sqrt(len(own) * (len(own) - 1))
-    return columns, pooled + (own - own.mean(axis=0)), error
+
+    def change(particles: NDArray[Any]) -> Floats:
+        value = checked(statistic, "statistic", particles).astype(values.dtype)
+        return np.nan_to_num(columns.of(value[None])[0] - pooled[0], posinf=0, neginf=0)
+
+    # Near one of its steps, the truth may be any value that a few of the replicates took.
+    is_stepped = (own == pooled).sum(axis=0) > 1
+    if is_stepped.any():
+        is_stepped &= change(groups[0][1:]) == 0
+    gap = np.sort(abs(own - pooled), axis=0)[-1 - len(own) // 8]
+    factor = student_factor(len(own), _USUAL_LEVEL)
+    error = np.maximum(error, is_stepped * gap / factor)
+
+    tails = _tails(change, groups[0], len(error))
+    room = tails.room(1, _USUAL_LEVEL).max(axis=0)
+    return Sections(
+        columns,
+        pooled + (own - own.mean(axis=0)),
+        error + room / factor,
+        is_stepped,
+        tails.spoil(1, error),
+        _rests_on_few(change, groups[0], _FEW * len(own), pooled[0]),
+    )
 
 
-def rests_on_few(statistic: Callable[[Any], Any], parts: list[NDArray[Any]]) -> NDArray[np.bool_]:
+def _tails(change: Callable[[Any], Floats], values: NDArray[Any], columns: int) -> Tails:
+    """Of the particles' effects on the statistic. The reach is that of one more particle.
+
+    The most extreme ones are drawn halfway in, band by band. For a mean, the changes are then half
+    the sums that `tails.py` takes from the values themselves.
+    """
+    k = tail_size(len(values), _LONGEST_TAIL)
+    if values.dtype.kind != "f" or not k:
+        return no_tails(columns)
+    ends, sums = np.array(band_ends(k)), []
+    for places, bounded in ((-1 - ends, np.minimum), (ends, np.maximum)):
+        bounds = np.partition(values, places, axis=0)[places]
+        changes = [change(values / 2 + bounded(values, bound) / 2) for bound in bounds]
+        sums.append(2 * np.diff(np.sign(changes[-1]) * changes, axis=0, prepend=0).clip(0))
+    return judged(*tail_from_bands(np.hstack(sums), k), k)
+
+
+def _rests_on_few(
+    change: Callable[[Any], Floats], values: NDArray[Any], few: int, value: Floats
+) -> NDArray[np.bool_]:
     """Where a slight move of the few most extreme particles counts for far more than one of all the
     others. Then a replicate has too few such particles for its value to vary as the pooled does."""
-    values = np.concatenate([part.reshape(-1, *part.shape[2:]) for part in parts])
-    value, few = checked(statistic, "statistic", values), _FEW * len(parts[0])
     if values.dtype.kind != "f" or len(values) <= 4 * few:
         return np.zeros(value.shape, bool)
     places = [few, len(values) // 2, -1 - few]
     low, middle, high = np.partition(values, places, axis=0)[places]
     is_extreme, moved = (values < low) | (values > high), values + _SLIGHTLY * (middle - values)
     by_few, by_others = (
-        abs(checked(statistic, "statistic", np.where(chosen, moved, values)) - value)
-        for chosen in (is_extreme, ~is_extreme)
+        abs(change(np.where(chosen, moved, values))) for chosen in (is_extreme, ~is_extreme)
     )
-    return np.asarray(by_few > _OUTWEIGHS * by_others + 1e-12 * abs(value))
+    return by_few > _OUTWEIGHS * by_others + 1e-12 * abs(value)

@@ -6,6 +6,7 @@ No randomisation can show a tail that no point has reached, so it is judged from
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +28,9 @@ _HEAVIEST_MEAN = 0.8  # the index at which the reach stops growing; at 1 it woul
 _INFINITE_VARIANCE = 0.5  # the index past which the variance is infinite
 _INDEX_ERROR = 1.85  # the standard error of an index from k values, times the root of k; measured
 
+_TAIL_ROOM = 0.7  # of the expected reach; Student's interval holds the rest
+_TAIL_MATTERS = 0.25  # a heavy tail does, once one more value would add this many standard errors
+
 _FEW, _LION_SHARE = 5, 0.9  # f rests on a few values if so many have this share of its variance
 _MANY = 40 * _FEW  # among fewer values than this, that can happen by chance
 
@@ -39,38 +43,65 @@ class Tails:
     reach: Floats  # how far beyond the extreme a further value would lie, on average
     is_heavy: NDArray[np.bool_]  # the variance looks infinite
 
+    def room(self, weight: Floats | float, confidence: float) -> Floats:
+        """What the interval adds for the values not drawn, where each value has that weight."""
+        return -np.log1p(-confidence) * _TAIL_ROOM * weight * self.reach
 
-def _tail(largest: Floats) -> tuple[Floats, Floats]:
-    """The index and the reach of a tail, from each column of its largest values.
+    def spoil(self, weight: Floats | float, error: Floats) -> NDArray[np.bool_]:
+        """Whether either is heavy, and large enough beside the standard error to matter."""
+        upper, lower = self.is_heavy & (self.reach * weight > _TAIL_MATTERS * error)
+        return upper | lower
+
+
+def band_ends(k: int) -> list[int]:
+    """Where each band ends, among the spacings between the k largest values."""
+    return [k // 16, k // 4, k - 1]
+
+
+def tail_from_bands(sums: Floats, k: int, is_continuous: Any = True) -> tuple[Floats, Floats]:
+    """The index and the reach of a tail. `sums` has a row for each band.
 
     In a generalised Pareto tail, j times the j-th spacing from the top has a mean proportional to
-    j^-xi. It is fitted below the very top, which is too noisy, unless the very top levels off.
+    j^-xi, and a band's sum is of those. It is fitted below the very top, which is too noisy, unless
+    the very top levels off.
     """
-    k = len(largest)
-    spacings = -np.diff(largest, axis=0) * np.arange(1, k)[:, None]
-    bands = spacings[: k // 16], spacings[k // 16 : k // 4], spacings[k // 4 :]
-    top, upper, lower = (band.sum(axis=0) / len(band) for band in bands)
+    top, upper, lower = sums / np.diff(band_ends(k), prepend=0)[:, None]
     with np.errstate(divide="ignore", invalid="ignore"):
         below_top = np.log(upper / lower) / np.log(_LOWER_TO_UPPER)
         at_top = np.log(top / upper) / np.log(_UPPER_TO_TOP) + _TOP_NOISE
     index = np.where(np.minimum(upper, lower) > 0, np.minimum(below_top, at_top), _NO_TAIL)
     index = index.clip(_NO_TAIL, _HEAVIEST)
-    is_continuous = np.mean(spacings > 0, axis=0) > 0.5  # ties mean separate levels, and no tail
     unbounded = np.clip(1 - index / _FADES_AT, 0, 1) * is_continuous
     xi = np.minimum(index, _HEAVIEST_MEAN)
     reach = unbounded * upper * (k / _LAST_TO_UPPER) ** xi / (1 - xi)
     return np.where(unbounded > 0, index, _NO_TAIL), reach
 
 
+def tail_size(count: int, most: int) -> int:
+    """How many of the largest of `count` values make the tail, or 0 if too few would."""
+    k = min(most, count // _TAIL_SHARE)
+    return k if k >= _LEAST_TAIL else 0
+
+
+def judged(index: Floats, reach: Floats, k: int) -> Tails:
+    """From the upper tails' columns, and then the lower tails'."""
+    index, reach = index.reshape(2, -1), reach.reshape(2, -1)
+    return Tails(index, reach, index > _INFINITE_VARIANCE + _INDEX_ERROR / np.sqrt(k))
+
+
+def no_tails(columns: int) -> Tails:
+    return judged(np.full(2 * columns, _NO_TAIL), np.zeros(2 * columns), 1)
+
+
 def tails_of(values: Summary, unit: Floats) -> Tails:
     """The reach is in the given unit."""
-    k = min(values.extremes.shape[1], values.count // _TAIL_SHARE)
-    if k < _LEAST_TAIL:
-        reach = np.zeros((2, len(unit)))
-        return Tails(reach + _NO_TAIL, reach, reach > 0)
-    side_by_side = np.hstack([side[:k] / unit for side in values.extremes])
-    index, reach = (x.reshape(2, -1) for x in _tail(side_by_side))
-    return Tails(index, reach, index > _INFINITE_VARIANCE + _INDEX_ERROR / np.sqrt(k))
+    if not (k := tail_size(values.count, values.extremes.shape[1])):
+        return no_tails(len(unit))
+    largest = np.hstack([side[:k] / unit for side in values.extremes])
+    spacings = -np.diff(largest, axis=0) * np.arange(1, k)[:, None]
+    is_continuous = np.mean(spacings > 0, axis=0) > 0.5  # ties mean separate levels, and no tail
+    sums = np.add.reduceat(spacings, [0, *band_ends(k)[:-1]])
+    return judged(*tail_from_bands(sums, k, is_continuous), k)
 
 
 def rests_on_few(values: Summary) -> NDArray[np.bool_]:
