@@ -108,6 +108,36 @@ def test_a_study_a_failure_and_a_resumed_run_agree():
     assert cap - 1000 < capped.evaluations <= cap
 
 
+@pytest.mark.parametrize("scale", [1e-19, 1e17])
+@pytest.mark.parametrize("bounds", [(0, INF), (-INF, 0)])
+def test_an_infinite_axis_may_be_in_the_units_of_physics(bounds, scale):
+    density = stats.gamma(1.5, scale=scale).pdf
+    assert is_near(
+        sq.integrate(lambda x: density(abs(x[:, 0])), [bounds], adapt=True, rng=0), 1, 1e-2
+    )
+
+
+@pytest.mark.parametrize(
+    ("log_f", "domain"),
+    [
+        (lambda x: -0.9 * np.log1p(-x[:, 0]), 2),
+        (lambda x: -x[:, 0] / 1e32, [(0, INF)]),
+        (lambda x: -2 * abs(x[:, 0] - 1000), [stats.expon(), NORMAL]),
+    ],
+    ids=["a bound", "an infinite axis", "a law"],
+)
+def test_an_integral_beyond_the_domains_digits_is_reported(log_f, domain):
+    with pytest.warns(sq.AccuracyWarning, match="points stop short of it"):
+        sq.integrate(log_f, domain, adapt=True, log=True, rng=0)
+
+
+@pytest.mark.parametrize("width", [1e3, 1e-3])
+def test_logarithms_take_a_volume_that_no_float_holds(width):
+    for domain in ([(0, width)] * 120, sq.Box(0, [width] * 120)):
+        found = sq.integrate(lambda x: x[:, 0] / width, domain, log=True, abs_tol=1e-3, rng=0)
+        assert found.value == pytest.approx(np.log(np.e - 1) + 120 * np.log(width), abs=2e-3)
+
+
 def test_pilots_that_find_nothing_are_reported():
     with pytest.warns(sq.AccuracyWarning, match="the pilots of adapt=True found too few"):
         assert not sq.integrate(lambda z: z[:, 0] > 30, NORMAL, adapt=True, rng=0).converged

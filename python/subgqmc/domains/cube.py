@@ -13,7 +13,7 @@ from .laws import Law
 
 _SAME = 1e-9  # two domains that differ by this share of their spread are one
 _ROUNDING = 1e-15
-_NEAREST_FACE = 2.0**-53
+_NEAREST_FACE = 1e-30  # so that an infinite axis reaches as far as 1e30, and no further
 _LEAST_VOLUME = 1e-315  # which still has eight digits
 
 
@@ -65,9 +65,13 @@ class Domain:
         """`transform` at the normal cdf of z. Our own domains keep the digits of both tails."""
         return self.transform(normal_ranks(z))
 
-    def log_stretch(self, u: Floats) -> Floats:
-        """The logarithm of `transform`'s Jacobian along the infinite axes, at each point."""
+    def log_stretch(self, u: Floats, rest: Floats) -> Floats:
+        """The logarithm of `transform`'s Jacobian along the infinite axes. `rest` is 1 - u."""
         return np.zeros(len(u))
+
+    @property
+    def log_volume(self) -> float:
+        return math.log(self.volume)
 
     @property
     def compiled_shape(self) -> tuple[int, ...]:
@@ -88,9 +92,9 @@ class Domain:
         """Add this domain's axes and steps, and return the columns that hold a point."""
         return core.add_uniform(self.d, 0, 1)
 
-    def require_volume(self, name: str) -> None:
+    def require_volume(self, name: str, log: bool = False) -> None:
         """Refuse a domain over which every integral would come out as zero."""
-        if abs(self.volume) < _LEAST_VOLUME:
+        if abs(self.volume) < _LEAST_VOLUME and not log:
             raise ValueError(
                 f"{name} must have a volume above {_LEAST_VOLUME:g}, or the integral would be lost "
                 "to underflow; rescale its axes, or give uniform distributions to get the mean"
@@ -179,16 +183,32 @@ class Box(Domain):
         """Map points of shape (m, d) in the unit cube into the box."""
         if not self.has_infinite_bounds:
             return np.minimum(self.low + u * (self.high - self.low), self.high)
-        # Both maps have tails like 1 / x^2, so that they suit an f that falls at least so fast.
-        u, (no_low, no_high) = u.clip(_NEAREST_FACE), np.isinf([self.low, self.high])
+        return self._unbounded(u, 1 - u)
+
+    def from_normal_scores(self, z: Floats) -> Floats:
+        if not self.has_infinite_bounds or type(self).transform is not Box.transform:
+            return super().from_normal_scores(z)
+        return self._unbounded(normal_ranks(z), normal_ranks(-z))
+
+    def _unbounded(self, u: Floats, rest: Floats) -> Floats:
+        """The maps have tails like 1 / x^2, so that they suit an f that falls at least so fast."""
+        no_low, no_high = np.isinf([self.low, self.high])
         low, high = np.where(no_low, 0, self.low), np.where(no_high, 0, self.high)
-        maps = [(u - 0.5) / (u * (1 - u)), low + u / (1 - u), high - (1 - u) / u]
+        odds = u.clip(_NEAREST_FACE) / rest.clip(_NEAREST_FACE)
+        maps = [(odds - 1 / odds) / 2, low + odds, high - 1 / odds]
         return np.select([no_low & no_high, no_high, no_low], maps, low + u * (high - low))
 
-    def log_stretch(self, u: Floats) -> Floats:
-        u, (no_low, no_high) = u.clip(_NEAREST_FACE), np.isinf([self.low, self.high])
-        slopes = no_low / u**2 + no_high / (1 - u) ** 2
+    def log_stretch(self, u: Floats, rest: Floats) -> Floats:
+        no_low, no_high = np.isinf([self.low, self.high])
+        slopes = no_low / u.clip(_NEAREST_FACE) ** 2 + no_high / rest.clip(_NEAREST_FACE) ** 2
         return np.log(slopes / (1 + (no_low & no_high)) + ~(no_low | no_high)).sum(axis=1)
+
+    @property
+    def log_volume(self) -> float:
+        if _LEAST_VOLUME < self.volume < math.inf:
+            return super().log_volume
+        widths = self.high - self.low
+        return np.log(widths[np.isfinite(widths)]).sum()
 
     def compiles(self) -> bool:
         return not self.has_infinite_bounds and super().compiles()
@@ -197,7 +217,7 @@ class Box(Domain):
         bounds = zip(self.low.tolist(), self.high.tolist(), strict=True)
         return [core.add_uniform(1, low, high)[0] for low, high in bounds]
 
-    def require_volume(self, name: str) -> None:
+    def require_volume(self, name: str, log: bool = False) -> None:
         if (is_fixed := self.low == self.high).any():
             axis = is_fixed.argmax()
             raise ValueError(
@@ -205,7 +225,7 @@ class Box(Domain):
                 f"{self.low[axis]}, so it has no volume and every integral is 0; leave that axis "
                 "out, and put its value into f"
             )
-        super().require_volume(name)
+        super().require_volume(name, log)
 
 
 def product(factors: list[float]) -> float:

@@ -47,8 +47,16 @@ class Product(Domain):
     def from_normal_scores(self, z: Floats) -> Floats:
         return self.side_by_side(z, lambda part, block: part.from_normal_scores(block))
 
-    def log_stretch(self, u: Floats) -> Floats:
-        return self.side_by_side(u, lambda part, block: part.log_stretch(block)).sum(axis=1)
+    def log_stretch(self, u: Floats, rest: Floats) -> Floats:
+        ends = np.cumsum([part.d for part in self._parts])[:-1]
+        blocks = zip(
+            self._parts, np.split(u, ends, axis=1), np.split(rest, ends, axis=1), strict=True
+        )
+        return np.sum([part.log_stretch(*own) for part, *own in blocks], axis=0)
+
+    @property
+    def log_volume(self) -> float:
+        return sum(part.log_volume for part in self._parts)
 
     @property
     def compiled_shape(self) -> tuple[int, ...]:
@@ -66,10 +74,10 @@ class Product(Domain):
     def dependence_marks(self) -> list[float]:
         return [mark for part in self._parts for mark in part.dependence_marks()]
 
-    def require_volume(self, name: str) -> None:
+    def require_volume(self, name: str, log: bool = False) -> None:
         for j, part in enumerate(self._parts):
-            part.require_volume(f"{name}[{j}]")
-        super().require_volume(name)
+            part.require_volume(f"{name}[{j}]", log)
+        super().require_volume(name, log)
 
 
 def parts_of(region: Domain) -> list[Domain]:

@@ -68,7 +68,7 @@ def integral_plan(
             raise TypeError(f"{name} must be True or False, got {flag!r}")
     goal = Goal(abs_tol, rel_tol, confidence, max_evaluations)
     region = as_domain(domain, may_be_infinite=True)
-    region.require_volume("domain")
+    region.require_volume("domain", bool(log))
     functions = user_functions(control, *calling)
     if not all(g.has_known_mean for g in functions):
         draws = _USUAL_DRAWS if draws is None else integer("draws", draws, high=2**24)

@@ -70,11 +70,21 @@ class Adapted(PointSets):
         ]
 
     def _log_stretch(self, z: Floats) -> Floats:
-        return (
-            self._region.log_stretch(normal_ranks(z))
-            if self._region.has_infinite_bounds
-            else np.zeros(len(z))
+        if not self._region.has_infinite_bounds:
+            return np.zeros(len(z))
+        return self._region.log_stretch(normal_ranks(z), normal_ranks(-z))
+
+    def _is_at_the_end(self, z: Floats) -> NDArray[np.bool_]:
+        """Whether the domain's map, for want of digits, stops just beyond each point.
+
+        That is judged along the point's farthest axis, by the coordinates that depend on it.
+        """
+        farthest = np.arange(z.shape[1]) == abs(z).argmax(axis=1)[:, None]
+        centre, near, far = (
+            np.reshape(self._region.from_normal_scores(np.where(farthest, moved, z)), (len(z), -1))
+            for moved in (0, z + 0.5 * np.sign(z), z + 3 * np.sign(z))
         )
+        return ((near != centre) & (near == far)).any(axis=1)
 
     def _weights(self, stage: Stage, mixture: Mixture, z: Floats) -> Floats:
         """Two columns: the logarithm of each weight, and what the trend adds to each term."""
@@ -117,13 +127,9 @@ class Adapted(PointSets):
         z, values = np.concatenate(sets), np.concatenate(values)
         if stage.recipe["kind"] == "pilot":
             stretched = self.terms(None, values, self._log_stretch(z))
+            rng = np.random.default_rng([stage.seed, stage.part, 1])
             return after_pilot(
-                memory,
-                mixture,
-                z,
-                stretched,
-                self._is_log,
-                np.random.default_rng([stage.seed, stage.part, 1]),
+                memory, mixture, z, stretched, self._is_log, self._is_at_the_end, rng
             )
         terms = self.terms(None, values, self._weights(stage, mixture, z)).reshape(len(z), -1)
         if self._is_log:
@@ -171,12 +177,10 @@ class Adaptation(Schedule):
         warning = outcome.warning
         if warning and ADAPTING in warning:
             warning = "even after adapting, the weights are wild: " + warning.replace(ADAPTING, "")
-        if doubt := (state.memory or {}).get("doubt"):
-            warning = (
-                f"the pilots of adapt=True {doubt}, so the interval cannot be trusted. Start anew "
-                "with a larger max_evaluations, or use log=True if f underflows"
-            )
-        return replace(outcome, warning=warning, is_settled=outcome.is_settled or bool(doubt))
+        doubt = (state.memory or {}).get("doubt")
+        return replace(
+            outcome, warning=doubt or warning, is_settled=outcome.is_settled or bool(doubt)
+        )
 
     def next_stage(self, plan: Plan, state: State, outcome: Outcome | None) -> Stage | Stop:
         design, last, goal = plan.design, state.stage, plan.goal

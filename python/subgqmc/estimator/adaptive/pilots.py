@@ -6,6 +6,7 @@ points carry that weight it is tempered, so that the mixture closes in by degree
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,17 @@ _FIRST_WIDTH, _WIDEST = 2.5, 4.0  # of the prior, while f is zero nearly everywh
 _PILOT_DEFENCE, _LAST_DEFENCE = 0.15, 0.06
 _SCOUTING = 0.15  # of a pilot's points
 _TREND_LEAVES = 0.2  # of a typical value: a trend that leaves less is taken out
+_FAR_OUT, _MOST_AT_THE_END = 7.0, 1e-3  # a normal score, and a share of the integral
+
+_UNSETTLED = (
+    "the pilots of adapt=True {}, so the interval cannot be trusted. Start anew with a larger "
+    "max_evaluations, or use log=True if f underflows"
+)
+_CUT_OFF = (
+    "part of the integral lies so far out in a tail, or so near a bound, that the domain's points "
+    "stop short of it, so the interval cannot be trusted. Shift or rescale that axis, or put its "
+    "density into f and give a wider law"
+)
 
 
 def trend_at(trend: Floats | None, z: Floats) -> Floats:
@@ -67,6 +79,7 @@ def after_pilot(
     z: Floats,
     values: NDArray[Any],
     is_log: bool,
+    is_at_the_end: Callable[[Floats], NDArray[np.bool_]],
     rng: np.random.Generator,
 ) -> dict[str, Any]:
     """The memory with one more pilot. Its `next` is "pilot", "race", "mixture" or "plain"."""
@@ -87,7 +100,8 @@ def after_pilot(
     logs, rounds = sizes - ratios, len(mixtures)
     if signals.max() < 2 * d or (signals.min() < 2 * d and rounds <= _FEW_ROUNDS):
         if rounds >= MOST_ROUNDS:
-            return {"next": "plain", "doubt": "found too few points where f is not zero"}
+            doubt: str | None = _UNSETTLED.format("found too few points where f is not zero")
+            return {"next": "plain", "doubt": doubt}
         width = min(_WIDEST, _FIRST_WIDTH + (rounds - 1) / 2)
         return {**found, "next": "pilot", "mixture": prior(d, width)}
 
@@ -109,9 +123,16 @@ def after_pilot(
             "mixture": scouted(defended(mixture, _PILOT_DEFENCE), _SCOUTING, z, logs),
             "settled": settled,
         }
+    doubt = None if is_settled else _UNSETTLED.format("had not settled")
+    is_far = abs(z).max(axis=1) > _FAR_OUT
+    if (
+        is_far.any()
+        and weights[is_far] @ is_at_the_end(z[is_far]) > _MOST_AT_THE_END * weights.sum()
+    ):
+        doubt = _CUT_OFF
     return {
         "next": "race" if share > _RACING_SHARE else "mixture",
         "mixture": defended(mixture, _LAST_DEFENCE),
         "trend": trend,
-        "doubt": None if is_settled else "had not settled",
+        "doubt": doubt,
     }

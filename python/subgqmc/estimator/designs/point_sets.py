@@ -61,7 +61,7 @@ class PointSets(Design):
         draws: int | None = None,
         is_log: bool = False,
     ) -> None:
-        self.volume, self._is_log = region.volume, is_log
+        self.volume, self._is_log = region.log_volume if is_log else region.volume, is_log
         self.batch_size = min(Design.batch_size, 1 + _BATCH_VALUES // region.d)
         self._region, self._pool, self._fold, self._workers = region, pool, bool(fold), workers
         self._prefers_sequence, self._has_tolerance, self._draws = (
@@ -186,9 +186,8 @@ class PointSets(Design):
                     cube = move(cube, replicate, done[replicate] if in_sequence else None)
                 done[replicate] += len(cube)
                 points = mapping(cube, self._workers)
-                stretch = (
-                    self._region.log_stretch(cube) if self._region.has_infinite_bounds else None
-                )
+                is_infinite = self._region.has_infinite_bounds
+                stretch = self._region.log_stretch(cube, 1 - cube) if is_infinite else None
                 yield Piece(replicate, points, weights=stretch, cube=cube, in_sequence=in_sequence)
 
     def terms(self, memory: Memory, values: NDArray[Any], weights: Floats | None) -> NDArray[Any]:
