@@ -300,3 +300,11 @@ def test_a_law_may_take_arrays_alone():
             return x
 
     assert sq.integrate(lambda x: x[:, 0], [Marginal()], rng=0).value == pytest.approx(1 / 3, 1e-4)
+
+
+def test_a_constant_component_costs_no_evaluations():
+    for seed in range(12):
+        alone = sq.integrate(lambda x: x[:, 0], 2, abs_tol=1e-3, rng=seed)
+        both = sq.integrate(lambda x: x ** [1, 0], 2, abs_tol=[1e-3, np.inf], rng=seed)
+        swapped = sq.integrate(lambda x: x[:, ::-1] ** [0, 1], 2, abs_tol=[np.inf, 1e-3], rng=seed)
+        assert both.evaluations == swapped.evaluations == alone.evaluations

@@ -184,9 +184,10 @@ def status_of(tally: Tally, goal: Goal, volume: float, room: int) -> Status:
         spread = 2 * (tally.values.half_spread / scale)
         per_replicate = count**0.5 / student_factor(count, goal.confidence)
         allowed = columns.per_column(allowed) / volume / scale * per_replicate / spread
-        errors = means.std(axis=0, ddof=1) / spread
-        worst = np.fmax(errors / allowed, 0).argmax()  # fmax turns a flat column's NaN into 0
-    return Status(errors[worst], allowed[spread > 0].min(initial=np.inf), room)
+        varies = np.subtract(*tally.values.range) < 0
+        errors = np.where(varies, means.std(axis=0, ddof=1) / spread, np.nan)
+        worst = np.where(varies, np.fmax(errors / allowed, 0), -1).argmax()
+    return Status(errors[worst], allowed[varies].min(initial=np.inf), room)
 
 
 def control_gain_of(tally: Tally) -> Floats:
