@@ -254,3 +254,17 @@ def test_a_quantile_of_counts_is_covered_where_the_cdf_jumps_near_its_level():
 def test_a_quantile_of_counts_is_not_extrapolated():
     with pytest.warns(sq.AccuracyWarning, match="takes separate values"):
         sq.simulate(counts, steps=4, statistic=np.median, rel_tol=1e-3, rng=0)
+
+
+@pytest.mark.slow
+def test_a_fit_is_not_trusted_on_a_rare_count_that_it_has_not_seen():
+    def trial(seed):
+        return sq.expect(
+            lambda x: x[:, 0] ** 2,
+            lambda n, rng: rng.poisson(0.3, (n, 1)),
+            n=64,
+            draws=64,
+            rng=seed,
+        )
+
+    assert misses(trial, 0.39, 100) <= 0.11

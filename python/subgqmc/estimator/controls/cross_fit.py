@@ -28,6 +28,7 @@ _MOST_NUMBERS = 2**24  # of f's values that are held, where that is more than a 
 _ENOUGH_SETS = 8  # to weigh the models by whole sets' means
 _ROWS_AT_ONCE = 4096
 _SPIKE_RANK = 16
+_BEYOND = 0.25  # of f's range, as a spike for each row that is due on a level not yet seen
 _ONLY_ROUNDING = 1e-11  # of the spread of f
 
 
@@ -62,6 +63,18 @@ def _spike(residuals: Floats) -> Floats:
     sizes = -abs(residuals - np.median(residuals, axis=0))
     rank = min(_SPIKE_RANK, len(sizes) // 8)
     return np.partition(sizes, rank, axis=0)[rank] - sizes.min(axis=0)
+
+
+def _share_beyond(sets: NDArray[Any], probes: NDArray[Any] | None) -> float:
+    """Of the probes, those past the last level of a discrete input that the sets have."""
+    if probes is None:
+        return 0
+    seen, is_beyond = np.concatenate(sets), np.zeros(len(probes), bool)
+    for sign in (1, -1):
+        last = (sign * seen).max(axis=0)
+        is_level = (sign * seen == last).sum(axis=0) > 1
+        is_beyond |= (is_level & (sign * probes > last)).any(axis=1)
+    return is_beyond.mean()
 
 
 class CrossFit(PoolWatcher):
@@ -178,11 +191,15 @@ class CrossFit(PoolWatcher):
             return None
         warnings = (c.warning(x, weights) for c, x in zip(self.controls, inputs, strict=True))
         terms = np.concatenate(weights[:, judged, None] * residuals)
+        # A fit may be exact on the levels that it has seen, and far off on a rare one beyond them.
+        beyond = max(_share_beyond(x, c.probes) for c, x in zip(self.controls, inputs, strict=True))
+        missed = _BEYOND * beyond * weights.size * np.ptp(values, axis=(0, 1))
+        spike = np.maximum(_spike(terms), missed) * unit
         return Correction(
             shifts * unit,
             shared_spread=self._shared_spread(fits) * unit,
             residual_spread=terms.std(axis=0) * unit,
-            spike=np.where(self._is_a_users_own(inputs, values), np.inf, _spike(terms) * unit),
+            spike=np.where(self._is_a_users_own(inputs, values), np.inf, spike),
             warning=next(filter(None, warnings), None),
         )
 
