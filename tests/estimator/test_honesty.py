@@ -268,3 +268,11 @@ def test_a_fit_is_not_trusted_on_a_rare_count_that_it_has_not_seen():
         )
 
     assert misses(trial, 0.39, 100) <= 0.11
+
+
+def test_a_statistic_gets_its_labels_as_they_were():
+    def run(n, rng):
+        return np.c_[normals(n, rng), np.arange(n) < 10]
+
+    found = sq.simulate(run, statistic=lambda x: np.quantile(x[x[:, 1] == 1, 0], 0.5), rng=0)
+    assert abs(found.value) < 4 * found.standard_error

@@ -68,7 +68,7 @@ def simulate(
         Estimate this function of all the particles' values, such as a quantile, and not their mean.
         It takes an array of any length, and returns a number or an array. It must settle as the
         particles grow in number, as a sum or a maximum does not. The values are all kept, in the
-        estimate too: 8 bytes each, and four times that while the statistic is computed.
+        estimate too: 8 bytes each, and six times that while the statistic is computed.
     steps : int, optional
         Call ``run(n, rng, steps)`` with this many time steps, twice as many, and so on, and
         estimate the limit. The interval covers the bias that is left. With a tolerance the work

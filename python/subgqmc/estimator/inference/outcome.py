@@ -184,7 +184,7 @@ def status_of(tally: Tally, goal: Goal, volume: float, room: int) -> Status:
         spread = 2 * (tally.values.half_spread / scale)
         per_replicate = count**0.5 / student_factor(count, goal.confidence)
         allowed = columns.per_column(allowed) / volume / scale * per_replicate / spread
-        varies = np.subtract(*tally.values.range) < 0
+        varies = np.less(*tally.values.range)
         errors = np.where(varies, means.std(axis=0, ddof=1) / spread, np.nan)
         worst = np.where(varies, np.fmax(errors / allowed, 0), -1).argmax()
     return Status(errors[worst], allowed[varies].min(initial=np.inf), room)

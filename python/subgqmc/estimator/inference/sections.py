@@ -62,7 +62,13 @@ def sections(statistic: Callable[[Any], Any], parts: list[NDArray[Any]]) -> Sect
     factor = student_factor(len(own), _USUAL_LEVEL)
     error = np.maximum(error, is_stepped * gap / factor)
 
-    tails = _tails(change, groups[0], len(error))
+    def change_by_moving(moved: NDArray[Any]) -> Floats:
+        """Columns of whole numbers stay, since they may be labels."""
+        np.copyto(moved, groups[0], where=is_whole)
+        return change(moved)
+
+    is_whole = groups[0].dtype.kind != "f" or (groups[0] % 1 == 0).all(axis=0)
+    tails = _tails(change_by_moving, groups[0], len(error))
     room = tails.room(1, _USUAL_LEVEL).max(axis=0)
     return Sections(
         columns,
@@ -70,7 +76,7 @@ def sections(statistic: Callable[[Any], Any], parts: list[NDArray[Any]]) -> Sect
         error + room / factor,
         is_stepped,
         tails.spoil(1, error),
-        _rests_on_few(change, groups[0], _FEW * len(own), pooled[0]),
+        _rests_on_few(change_by_moving, groups[0], _FEW * len(own), pooled[0]),
     )
 
 
