@@ -38,6 +38,7 @@ _SHAPES = {
 }
 _FURTHER_POWERS = np.arange(1, 4)
 _FADING = 0.35  # of each further power's likely size to the one before
+_NEGLIGIBLE = 1e-4  # the chance of all the fits that are dropped, to save time
 _LEAST_ERROR = 1e-6  # of the levels' range, so that a run with no noise can be fitted
 
 
@@ -138,11 +139,13 @@ def _fitted(h: Floats, means: Floats, errors: Floats, order: float | None) -> Fi
     logs = np.log(chances) - (misfits + np.linalg.slogdet(covariance)[1] + np.log(precision)) / 2
     chances, best = np.exp(logs - logs.max()), logs.argmax()
     coefficients = (by_y[best] - limits[best] * by_one[best]) @ own[best]
+    by_chance = np.argsort(chances)
+    kept = by_chance[np.cumsum(chances[by_chance]) > _NEGLIGIBLE * chances.sum()]
     return Fits(
-        chances / chances.sum(),
-        weights,
-        means[-1] + unit * limits,
-        unit / np.sqrt(precision),
+        chances[kept] / chances[kept].sum(),
+        weights[kept],
+        means[-1] + unit * limits[kept],
+        unit / np.sqrt(precision[kept]),
         lambda at: means[-1] + unit * (limits[best] + terms(at)[best] @ coefficients),
         misfits.min(),
     )
