@@ -73,11 +73,17 @@ class Fits:
         low, high = bounds.min(axis=1), bounds.max(axis=1)
         for _ in range(16):
             middle = low / 2 + high / 2
-            is_short = (
-                stdtr(freedom, (middle[:, None] - self.limits) / self.errors) @ self.chances < tails
-            )
+            scores = (middle[:, None] - self.limits) / self.errors
+            is_short = np.interp(scores, *_student_table(freedom)) @ self.chances < tails
             low, high = np.where(is_short, middle, low), np.where(is_short, high, middle)
         return np.array([low[0], high[1]])
+
+
+@functools.lru_cache(8)
+def _student_table(freedom: float) -> tuple[Floats, Floats]:
+    """Scores and their cdf, since a look-up is several times quicker than the function."""
+    scores = np.sinh(np.linspace(-12, 12, 4001))
+    return scores, stdtr(freedom, scores)
 
 
 @functools.lru_cache(8)
