@@ -80,6 +80,18 @@ class State:
             return replace(self, stages=(*self.stages, stage), is_open=True)
         return replace(self, stages=(stage,), is_open=True, held=None, held_points=None)
 
+    def with_arrivals(
+        self, arrivals: list[Arrival], shape: tuple[int, ...], memory: dict[str, Any] | None
+    ) -> State:
+        """`shape` is that of all their values. This runs for each batch, and `replace` is slow."""
+        changes: dict[str, Any] = {
+            "evaluations": self.evaluations + shape[0],
+            "shape": shape[1:],
+            "waiting": (*self.waiting, *arrivals),
+            "memory": memory,
+        }
+        return State(**vars(self) | changes)
+
     def with_waiting_counted(self, power: float) -> State:
         """A part weighs its sets' size to this power."""
         if not self.waiting:

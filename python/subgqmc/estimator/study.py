@@ -95,6 +95,7 @@ class Study:
         self._has_warned = False
         self._bars = ExitStack()
         self._report = self._bars.enter_context(reporting(progress, plan.caller))
+        self._shows_progress = callable(progress) or bool(progress)
 
     def __getstate__(self) -> dict[str, Any]:
         return {
@@ -221,8 +222,7 @@ class Study:
                 room[...] = own[: len(room)]
             terms = plan.design.terms(memory, own, weights)
             arrivals.append(Arrival(replicate, first, terms, plan.design.note(own)))
-        count, waiting = state.evaluations + len(values), (*state.waiting, *arrivals)
-        self._state = replace(state, evaluations=count, waiting=waiting, shape=shape, memory=memory)
+        self._state = state.with_arrivals(arrivals, values.shape, memory)
         self._untold -= len(values)
         del self._pending[batch.number]
 
@@ -276,6 +276,8 @@ class Study:
 
     def _report_progress(self, fitted: float) -> None:
         """`fitted` is the share of the stage's fit that is done."""
+        if not self._shows_progress:
+            return
         state, fitting = self._state, _FITTING_SHARE if self._plan.control else 0
         told = state.stage.evaluations - self._untold
         expected = self._plan.expected_evaluations * self._plan.schedule.first_levels
