@@ -17,7 +17,7 @@ Memory: TypeAlias = dict[str, Any] | None
 class Design:
     """Makes one set for each replicate. Each set's mean is unbiased, and the sets independent."""
 
-    volume = 1.0  # what a mean is multiplied by; its logarithm, where f gives logarithms
+    volume = 1.0  # what a mean is multiplied by
     power = 2.0  # a part weighs its sets' size to this power: about one over its variance
     usual_cap = 2**24  # on evaluations, where the caller gives none
     least_cap = 2  # the same, in times the evaluations that n and replicates ask for

@@ -61,7 +61,8 @@ class PointSets(Design):
         draws: int | None = None,
         is_log: bool = False,
     ) -> None:
-        self.volume, self._is_log = region.log_volume if is_log else region.volume, is_log
+        self.volume, self._is_log = 1.0 if is_log else region.volume, is_log
+        self._log_volume = region.log_volume if is_log else 0.0  # which goes into each term
         self.batch_size = min(Design.batch_size, 1 + _BATCH_VALUES // region.d)
         self._region, self._pool, self._fold, self._workers = region, pool, bool(fold), workers
         self._prefers_sequence, self._has_tolerance, self._draws = (
@@ -192,10 +193,10 @@ class PointSets(Design):
 
     def terms(self, memory: Memory, values: NDArray[Any], weights: Floats | None) -> NDArray[Any]:
         """The weights are logarithms."""
+        if self._is_log:
+            return (values.T + (0 if weights is None else weights) + self._log_volume).T
         if weights is None:
             return values
-        if self._is_log:
-            return (values.T + weights).T
         with np.errstate(over="ignore", invalid="ignore"):
             terms = np.where(values == 0, 0, (values.T * np.exp(weights)).T)
         if not np.isfinite(terms).all():

@@ -96,8 +96,8 @@ def outcome_of(
     """
     if tally.log_unit is not None:
         in_units = replace(tally, log_unit=None)
-        outcome = outcome_of(in_units, goal, volume=1, cap=cap, name=name, mild=mild)
-        return _logarithm(outcome, tally, volume)
+        outcome = outcome_of(in_units, goal, volume=volume, cap=cap, name=name, mild=mild)
+        return _logarithm(outcome, tally)
     columns, count = tally.columns, tally.values.count
     interval = interval_of(tally, goal.confidence)
     if mild:
@@ -130,10 +130,10 @@ def outcome_of(
     return Outcome(value, error, low, high, warning, is_settled, samples)
 
 
-def _logarithm(outcome: Outcome, tally: Tally, log_volume: float) -> Outcome:
+def _logarithm(outcome: Outcome, tally: Tally) -> Outcome:
     """From an outcome in the tally's units. The samples are linearised about the value."""
     assert tally.log_unit is not None
-    unit = tally.columns.shaped(tally.log_unit) + log_volume
+    unit = tally.columns.shaped(tally.log_unit)
     with np.errstate(divide="ignore", invalid="ignore"):
         arrays = outcome.value, outcome.error, outcome.low, outcome.high
         value, error, low, high = (np.log(np.maximum(x, 0)) + unit for x in arrays)
@@ -167,18 +167,16 @@ def exact_outcome(tally: Tally) -> Outcome:
 def unfinished_outcome(tally: Tally | None, volume: float) -> Outcome:
     """Before any stage is finished: the mean of the values so far, with no bound on its error."""
     columns = tally.columns if tally else Columns(())
-    is_log = tally is not None and tally.log_unit is not None
     with np.errstate(over="ignore"):
-        value = tally.values.centre * (1 if is_log else volume) if tally else np.full(1, np.nan)
+        value = tally.values.centre * volume if tally else np.full(1, np.nan)
     low, high = (columns.shaped(np.full(len(value), end)) for end in (-np.inf, np.inf))
     outcome = Outcome(columns.shaped(value), np.full(columns.shape, np.inf), low, high, None, False)
-    return _logarithm(outcome, tally, volume) if tally and is_log else outcome
+    return outcome if tally is None or tally.log_unit is None else _logarithm(outcome, tally)
 
 
 def status_of(tally: Tally, goal: Goal, volume: float, room: int) -> Status:
     columns, count, scale = tally.columns, tally.replicates, tally.values.scale
     means = tally.whole().corrected_means(scale)
-    volume = volume if tally.log_unit is None else 1  # the goal is then relative
     with np.errstate(all="ignore"):
         allowed = goal.allowed(columns.shaped(means.mean(axis=0) * scale * volume))
         spread = 2 * (tally.values.half_spread / scale)
