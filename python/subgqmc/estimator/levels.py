@@ -15,7 +15,7 @@ import numpy as np
 from .._arguments import Floats
 from .inference.columns import Columns
 from .inference.extrapolation import Fits, fits_of
-from .inference.interval import interval_of, student_factor
+from .inference.interval import USUAL_LEVEL, interval_of, student_factor
 from .inference.outcome import Outcome, distrust, outcome_within
 from .inference.sections import Sections, sections
 from .inference.tally import Tally
@@ -27,7 +27,6 @@ FIRST_LEVELS = 4  # of steps, each twice the last
 _FIRST_SIZES = 3  # of whole populations
 ERROR_FALL = 0.8  # a level's error falls about as its size to the power of minus this
 _LEAST_CLAIM = 0.7  # of the tolerance: the least half-width, unless that would more than double it
-_USUAL_LEVEL = 0.95
 _SIGNIFICANT = 4  # standard errors
 _SLOWEST_FALL = 0.9  # of one difference of levels to the next
 _GIVEN_UP_AFTER = 8  # levels
@@ -85,12 +84,12 @@ class LevelResults(Schedule):
                 own = sections(self.statistic, state.memory["particles"][key])
                 result: tuple[Any, ...] = own.columns, own.samples, own.error, own
             elif self.steps is not None:  # its error has the room that a long tail calls for
-                interval = interval_of(tally, _USUAL_LEVEL)
+                interval = interval_of(tally, USUAL_LEVEL)
                 width = (interval.below + interval.above) / 2
                 result = (
                     tally.columns,
                     interval.samples,
-                    width / student_factor(tally.replicates, _USUAL_LEVEL),
+                    width / student_factor(tally.replicates, USUAL_LEVEL),
                 )
             else:
                 samples = tally.open.means  # any earlier parts had other sizes

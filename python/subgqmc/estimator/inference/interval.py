@@ -18,6 +18,7 @@ from ..._arguments import Floats
 from .tails import rests_on_few, tails_of
 from .tally import Part, Tally
 
+USUAL_LEVEL = 0.95  # the confidence at which an interval's width is turned into an error
 _EPSILON = np.finfo(float).eps
 _ROUNDING = 4 * _EPSILON  # the least half-width, in units of the largest value
 _CONTROL_ROUNDING = 32 * _EPSILON  # the least error where a control's mean was computed

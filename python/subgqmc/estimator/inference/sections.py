@@ -14,15 +14,14 @@ from numpy.typing import NDArray
 
 from ..._arguments import Floats
 from .columns import Columns
-from .interval import student_factor
+from .interval import USUAL_LEVEL, student_factor
 from .propagation import checked
-from .tails import Tails, band_ends, judged, no_tails, tail_from_bands, tail_size
+from .tails import Tails, band_ends, no_tails, tail_size, tails_from_bands
 
 _FEW = 2  # particles of each replicate, in each tail
 _SLIGHTLY = 1e-3
 _OUTWEIGHS = 4
 _LONGEST_TAIL = 256  # particles
-_USUAL_LEVEL = 0.95
 
 
 class Sections(NamedTuple):
@@ -59,7 +58,7 @@ def sections(statistic: Callable[[Any], Any], parts: list[NDArray[Any]]) -> Sect
     if is_stepped.any():
         is_stepped &= change(groups[0][1:]) == 0
     gap = np.sort(abs(own - pooled), axis=0)[-1 - len(own) // 8]
-    factor = student_factor(len(own), _USUAL_LEVEL)
+    factor = student_factor(len(own), USUAL_LEVEL)
     error = np.maximum(error, is_stepped * gap / factor)
 
     def change_by_moving(moved: NDArray[Any]) -> Floats:
@@ -69,7 +68,7 @@ def sections(statistic: Callable[[Any], Any], parts: list[NDArray[Any]]) -> Sect
 
     is_whole = groups[0].dtype.kind != "f" or (groups[0] % 1 == 0).all(axis=0)
     tails = _tails(change_by_moving, groups[0], len(error))
-    room = tails.room(1, _USUAL_LEVEL).max(axis=0)
+    room = tails.room(1, USUAL_LEVEL).max(axis=0)
     return Sections(
         columns,
         pooled + (own - own.mean(axis=0)),
@@ -94,7 +93,7 @@ def _tails(change: Callable[[Any], Floats], values: NDArray[Any], columns: int) 
         bounds = np.partition(values, places, axis=0)[places]
         changes = [change(values / 2 + bounded(values, bound) / 2) for bound in bounds]
         sums.append(2 * np.diff(np.sign(changes[-1]) * changes, axis=0, prepend=0).clip(0))
-    return judged(*tail_from_bands(np.hstack(sums), k), k)
+    return tails_from_bands(np.hstack(sums), k)
 
 
 def _rests_on_few(

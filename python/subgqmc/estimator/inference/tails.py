@@ -58,8 +58,8 @@ def band_ends(k: int) -> list[int]:
     return [k // 16, k // 4, k - 1]
 
 
-def tail_from_bands(sums: Floats, k: int, is_continuous: Any = True) -> tuple[Floats, Floats]:
-    """The index and the reach of a tail. `sums` has a row for each band.
+def tails_from_bands(sums: Floats, k: int, is_continuous: Any = True) -> Tails:
+    """`sums` has a row for each band, with the upper tails' columns and then the lower tails'.
 
     In a generalised Pareto tail, j times the j-th spacing from the top has a mean proportional to
     j^-xi, and a band's sum is of those. It is fitted below the very top, which is too noisy, unless
@@ -74,7 +74,9 @@ def tail_from_bands(sums: Floats, k: int, is_continuous: Any = True) -> tuple[Fl
     unbounded = np.clip(1 - index / _FADES_AT, 0, 1) * is_continuous
     xi = np.minimum(index, _HEAVIEST_MEAN)
     reach = unbounded * upper * (k / _LAST_TO_UPPER) ** xi / (1 - xi)
-    return np.where(unbounded > 0, index, _NO_TAIL), reach
+    index = np.where(unbounded > 0, index, _NO_TAIL).reshape(2, -1)
+    is_heavy = index > _INFINITE_VARIANCE + _INDEX_ERROR / np.sqrt(k)
+    return Tails(index, reach.reshape(2, -1), is_heavy)
 
 
 def tail_size(count: int, most: int) -> int:
@@ -83,14 +85,9 @@ def tail_size(count: int, most: int) -> int:
     return k if k >= _LEAST_TAIL else 0
 
 
-def judged(index: Floats, reach: Floats, k: int) -> Tails:
-    """From the upper tails' columns, and then the lower tails'."""
-    index, reach = index.reshape(2, -1), reach.reshape(2, -1)
-    return Tails(index, reach, index > _INFINITE_VARIANCE + _INDEX_ERROR / np.sqrt(k))
-
-
 def no_tails(columns: int) -> Tails:
-    return judged(np.full(2 * columns, _NO_TAIL), np.zeros(2 * columns), 1)
+    reach = np.zeros((2, columns))
+    return Tails(reach + _NO_TAIL, reach, reach > 0)
 
 
 def tails_of(values: Summary, unit: Floats) -> Tails:
@@ -101,7 +98,7 @@ def tails_of(values: Summary, unit: Floats) -> Tails:
     spacings = -np.diff(largest, axis=0) * np.arange(1, k)[:, None]
     is_continuous = np.mean(spacings > 0, axis=0) > 0.5  # ties mean separate levels, and no tail
     sums = np.add.reduceat(spacings, [0, *band_ends(k)[:-1]])
-    return judged(*tail_from_bands(sums, k, is_continuous), k)
+    return tails_from_bands(sums, k, is_continuous)
 
 
 def rests_on_few(values: Summary) -> NDArray[np.bool_]:
