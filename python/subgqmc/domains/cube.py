@@ -186,7 +186,7 @@ class Box(Domain):
         return self._unbounded(u, 1 - u)
 
     def from_normal_scores(self, z: Floats) -> Floats:
-        if not self.has_infinite_bounds or type(self).transform is not Box.transform:
+        if not self.has_infinite_bounds or not super().compiles():
             return super().from_normal_scores(z)
         return self._unbounded(normal_ranks(z), normal_ranks(-z))
 

@@ -33,9 +33,12 @@ class Product(Domain):
                 [np.ones(p.d) if w is None else w for p, w in zip(parts, weights, strict=True)]
             )
 
+    def _blocks(self, u: Floats) -> list[Floats]:
+        """The columns of each part."""
+        return np.split(u, np.cumsum([part.d for part in self._parts])[:-1], axis=1)
+
     def side_by_side(self, u: Floats, image: Callable[[Domain, Floats], Floats]) -> Floats:
-        blocks = np.split(u, np.cumsum([part.d for part in self._parts])[:-1], axis=1)
-        images = map(image, self._parts, blocks)
+        images = map(image, self._parts, self._blocks(u))
         return np.hstack([x.reshape(len(u), math.prod(x.shape[1:])) for x in images])
 
     def transform(self, u: Floats) -> Floats:
@@ -48,10 +51,7 @@ class Product(Domain):
         return self.side_by_side(z, lambda part, block: part.from_normal_scores(block))
 
     def log_stretch(self, u: Floats, rest: Floats) -> Floats:
-        ends = np.cumsum([part.d for part in self._parts])[:-1]
-        blocks = zip(
-            self._parts, np.split(u, ends, axis=1), np.split(rest, ends, axis=1), strict=True
-        )
+        blocks = zip(self._parts, self._blocks(u), self._blocks(rest), strict=True)
         return np.sum([part.log_stretch(*own) for part, *own in blocks], axis=0)
 
     @property
